@@ -8,8 +8,8 @@ from controller.config.device import DeviceConfig
 from controller.config.model import StationConfig
 from controller.config.profiles import read_profile
 from controller.config.wiring import Register, Signal, point_of, signals_of
-from controller.connections import Connections, FieldConnections
-from controller.hardware import indicator_of, settings_of
+from controller.field.connections import Connections, FieldConnections
+from controller.field.hardware import indicator_of, settings_of
 from hal.modbus import codec
 from hal.modbus.link import Link, LinkError
 from hal.scales.indicator import Indicator

@@ -3,13 +3,13 @@
 from collections import OrderedDict
 from typing import Any
 
-from controller.core.post.meter import Meter
+from controller.core.flow.meter import Meter
+from controller.core.flow.product import Product
+from controller.core.flow.pump import SharedPump
+from controller.core.flow.tally import MASS, VOLUME, Coefficient
 from controller.core.post.ports import PostPorts
 from controller.core.post.post import Post
-from controller.core.post.product import Product
 from controller.core.post.settings import Dosing, Limits
-from controller.core.post.tally import MASS, VOLUME, Coefficient
-from controller.core.pump import SharedPump
 from controller.core.station import Core
 from hal.board.pins import Pins
 from hal.ports import Input, Output, Pump, Valve

@@ -6,8 +6,8 @@ from typing import Any
 from controller.board import commands, messages
 from controller.board.build import add_post
 from controller.board.flash import Flash
+from controller.core.flow.tally import MASS, VOLUME
 from controller.core.post import states
-from controller.core.post.tally import MASS, VOLUME
 from controller.core.station import Core
 from controller.core.unit import Refusal
 from hal.board.lines import Lines

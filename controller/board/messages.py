@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from controller.core.flow.tally import MASS, VOLUME, Tally
 from controller.core.post.post import Post
-from controller.core.post.tally import MASS, VOLUME, Tally
 
 PRESET_KEYS = {VOLUME: "volume_l", MASS: "mass_kg"}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from controller.config import checks
+from controller.config.checks import whole as checks
 from controller.config.model import StationConfig
 from controller.config.profiles import apply_profiles
 from controller.errors import InputError

@@ -5,15 +5,21 @@ from typing import Any
 
 from pydantic import Field
 
-from controller.calibrator.config import CalibratorConfig
 from controller.config.device import DeviceConfig
-from controller.config.shared import General, MqttConfig, ProductConfig, PumpConfig, UserConfig
+from controller.config.general import General, MqttConfig, ProductConfig, PumpConfig, UserConfig
+from controller.config.sparkplug import SparkplugConfig
+from controller.config.units.calibrator import CalibratorConfig
+from controller.config.units.post import PostConfig
+from controller.config.units.tank import LineConfig, TankConfig
+from controller.config.units.weighbridge import WeighbridgeConfig
 from controller.config.wiring import Name
-from controller.post.config import PostConfig
 from controller.schema import Strict
-from controller.sparkplug.config import SparkplugConfig
-from controller.tank.config import LineConfig, TankConfig
-from controller.weighbridge.config import WeighbridgeConfig
+
+UNIT_SECTIONS = ("posts", "weighbridges", "tanks", "lines", "calibrators")
+"""In the order in which units are built: a line needs its tanks."""
+
+STATION_UNIT = "station"
+"""What `naliv send` calls the station itself, so no unit may have this name."""
 
 
 class StationConfig(Strict):
@@ -30,6 +36,10 @@ class StationConfig(Strict):
     lines: dict[Name, LineConfig] = Field(default_factory=dict)
     calibrators: dict[Name, CalibratorConfig] = Field(default_factory=dict)
     sim: dict[str, Any] = Field({}, description="Read only by `naliv sim` and `naliv demo`, never by the controller.")
+
+    def units(self) -> list[tuple[str, str]]:
+        """Each unit's table and name."""
+        return [(section, name) for section in UNIT_SECTIONS for name in getattr(self, section)]
 
     def data_dir(self, config_path: Path) -> Path:
         return config_path.parent / (self.station.data_dir or f"{self.station.name}-data")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from controller.core.pump import SharedPump
+from controller.core.flow.pump import SharedPump
 from controller.core.unit import Unit
 from controller.core.veto import Guard, veto
 from hal.ports import Output, Source

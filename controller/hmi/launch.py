@@ -5,12 +5,12 @@ from typing import Any
 
 import structlog
 
-from controller.config.checks import is_loopback
+from controller.config.general import is_loopback
 from controller.config.model import StationConfig
 from controller.errors import InputError
 from controller.hmi.web import in_url
 from controller.mqtt.embedded import EmbeddedBroker
-from controller.supervised import Supervised, reachable
+from controller.system.supervised import Supervised, reachable
 
 log = structlog.get_logger()
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from controller.hmi.web import PageServer
-from controller.processes import CHILD_SIGNALS
+from controller.system.child import CHILD_SIGNALS
 
 _NICENESS = 10
 

@@ -9,12 +9,11 @@ from pathlib import Path
 
 from controller.errors import InputError
 from controller.journal.reader import JournalError, JournalReader
-from controller.journal.schema import FILE_NAME
+from controller.journal.schema import FILE_NAME, INPUTS_FILE_NAME
 from controller.journal.verify import verify
 from controller.journal.writer import STATION_KEY, locked
-from controller.replay import store
 
-_FILES = [f"{name}{end}" for name in (store.FILE_NAME, FILE_NAME) for end in ("", "-wal", "-shm", "-journal")]
+_FILES = [f"{name}{end}" for name in (INPUTS_FILE_NAME, FILE_NAME) for end in ("", "-wal", "-shm", "-journal")]
 """The kept inputs go too: they are filed under record numbers, which will be used again."""
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 from controller.errors import InputError
 
 FILE_NAME = "journal.sqlite"
+INPUTS_FILE_NAME = "replay.sqlite"
+"""Beside the journal: the inputs that are kept for replay."""
 FORMAT_VERSION = 1
 APPLICATION_ID = 0x6E616C76  # "nalv"
 

@@ -32,6 +32,9 @@ BASE_HEIGHT_FILL_PCT = 95.0  # 9.3.3
 MEASURES_DM3 = (1000, 500, 200, 100, 50, 20, 10, 5, 2)  # 5.2.1.2
 MAX_VALIDITY_YEARS = 5  # clause 1
 
+NECK_DM3_MM = 0.25
+"""The narrowest part that a car is taken to have: a neck of 570 mm."""
+
 
 def mode_at(poured_dm3: float, nominal_m3: float) -> str:
     """The mode for a meter's next dose: static in the first and the last twentieth of the nominal capacity.

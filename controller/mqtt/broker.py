@@ -21,10 +21,11 @@ from amqtt.mqtt.connack import NOT_AUTHORIZED, ConnackPacket
 from amqtt.mqtt.protocol.broker_handler import BrokerProtocolHandler
 from amqtt.session import Session
 
-from controller.mqtt import passwords, websocket
+from controller.config import passwords
+from controller.mqtt import websocket
 from controller.mqtt.gate import Gate, Share
 from controller.mqtt.topics import CONTROLLER_LOGIN, Topics
-from controller.processes import CHILD_SIGNALS
+from controller.system.child import CHILD_SIGNALS
 
 
 class StationBroker(Broker):

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from controller.config import passwords
 from controller.config.model import StationConfig
 from controller.errors import InputError
-from controller.mqtt import passwords
 from controller.mqtt.endpoint import Endpoint
 from controller.mqtt.topics import CONTROLLER_LOGIN, QUERIES_LOGIN, SPARKPLUG_LOGIN
-from controller.supervised import Supervised, reachable
+from controller.system.supervised import Supervised, reachable
 
 
 class EmbeddedBroker(Supervised):

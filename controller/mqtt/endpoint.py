@@ -10,7 +10,7 @@ from typing import Any
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 
-from controller.config.shared import MqttConfig
+from controller.config.general import MqttConfig
 from controller.errors import InputError
 from controller.files.text import decode, read_bytes
 

@@ -21,7 +21,7 @@ from controller.mqtt.inbox import Inbox
 from controller.mqtt.outbox import Outbox
 from controller.mqtt.side_lane import SideLane
 from controller.mqtt.topics import Topics
-from controller.station import Station
+from controller.station.station import Station
 
 STATE_EVERY_S = 0.2
 """Changing values are published this often. A new `state` or a new alarm goes out as soon as it is seen."""

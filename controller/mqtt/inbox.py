@@ -9,11 +9,11 @@ from typing import Any
 
 import structlog
 
-from controller.agent import OPERATORS
-from controller.commands import MAX_PAYLOAD_BYTES, open_envelope
-from controller.desk import ALWAYS_HONOURED
+from controller.agents.agent import OPERATORS
 from controller.mqtt.allowance import OVER_THE_LIMIT, Allowance, refusals
-from controller.station import Station
+from controller.station.desk import ALWAYS_HONOURED
+from controller.station.envelope import MAX_PAYLOAD_BYTES, open_envelope
+from controller.station.station import Station
 
 STRANGERS = "?"
 """All names that the config lacks share the limit of this one, which no user can have."""

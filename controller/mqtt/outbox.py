@@ -6,7 +6,7 @@ from paho.mqtt.client import Client, MQTTMessageInfo
 from paho.mqtt.enums import MQTTErrorCode
 
 from controller.mqtt.topics import Topics
-from controller.station import Station
+from controller.station.station import Station
 
 WINDOW = 10
 """Records that the broker has not yet acknowledged: this many new ones, and this many of a resend."""

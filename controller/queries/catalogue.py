@@ -7,13 +7,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from controller.agent import NoFields
-from controller.commands import MAX_ID_CHARS
+from controller.agents.agent import NoFields
 from controller.errors import InputError
 from controller.journal.reader import JournalError
 from controller.queries import answers, rail, uploads
 from controller.queries.search import Paging, Search, SearchableJournal
 from controller.schema import Strict, explain
+from controller.station.envelope import MAX_ID_CHARS
 
 MAX_QUERY_BYTES = 3 * 2**20
 

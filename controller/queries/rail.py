@@ -2,12 +2,12 @@
 
 from typing import Any, Literal
 
-from controller.consignments.drafts import draft_model, row_model
 from controller.errors import InputError
 from controller.files.table import read_table
 from controller.queries import uploads
 from controller.queries.answers import OneRecord, TableFile
 from controller.queries.search import SearchableJournal
+from controller.registers.consignments.drafts import draft_model, row_model
 
 
 class CarTable(TableFile):

@@ -9,7 +9,7 @@ from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
 
-from controller.config.shared import MqttConfig
+from controller.config.general import MqttConfig
 from controller.mqtt.endpoint import KEEPALIVE_S, outside_endpoint
 from controller.mqtt.topics import Topics
 from controller.queries.catalogue import Answer, Asked, open_query, refused

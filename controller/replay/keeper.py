@@ -9,7 +9,7 @@ from pathlib import Path
 import structlog
 
 from controller import __version__
-from controller.context import Context
+from controller.agents.context import Context
 from controller.journal.chain import Record
 from controller.replay import graph
 from controller.replay.store import Chunk, Span, Store

@@ -11,8 +11,9 @@ from controller.core.unit import Refusal
 from controller.errors import InputError
 from controller.journal.chain import Record
 from controller.journal.reader import JournalReader
+from controller.journal.schema import INPUTS_FILE_NAME
 from controller.replay import graph
-from controller.replay.store import FILE_NAME, Chunk, Span, Store
+from controller.replay.store import Chunk, Span, Store
 from controller.replay.subjects import SUBJECTS, Event
 from controller.replay.tape import Ports, Reader
 from controller.replay.trend import Trend
@@ -30,7 +31,7 @@ def replay(journal: JournalReader, seq: int) -> dict[str, Any]:
     if record is None or record["kind"] not in SUBJECTS or record.get("by_hand"):
         what = "is not there" if record is None else "is not a measured load, weighing or fill"
         raise InputError(f"{journal.path}: record {seq} {what}")
-    path = journal.path.with_name(FILE_NAME)
+    path = journal.path.with_name(INPUTS_FILE_NAME)
     try:
         with closing(Store(path.parent, writable=False)) as store:
             result = _Player(record, store).play(journal)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-FILE_NAME = "replay.sqlite"
+from controller.journal.schema import INPUTS_FILE_NAME
+
 FORMAT_VERSION = 1
 
 _CREATE = f"""
@@ -54,7 +55,7 @@ class Store:
     """Any method may raise sqlite3.Error."""
 
     def __init__(self, data_dir: Path, writable: bool) -> None:
-        self.path = data_dir / FILE_NAME
+        self.path = data_dir / INPUTS_FILE_NAME
         uri = f"{self.path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
         self.connection = connection = sqlite3.connect(uri, uri=True, timeout=0.2, check_same_thread=False)
         try:

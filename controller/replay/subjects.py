@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from controller.core.flow.tally import VOLUME, Totaliser
 from controller.core.post.load import Load
-from controller.core.post.tally import VOLUME, Totaliser
 from controller.journal.chain import Record
 from controller.journal.reader import JournalReader
 from controller.metrology.capacity_table import CapacityTable
-from controller.post import records as post_records
-from controller.tank import records as tank_records
-from controller.weighbridge import records as bridge_records
+from controller.units.post import records as post_records
+from controller.units.tank import records as tank_records
+from controller.units.weighbridge import records as bridge_records
 
 Event = dict[str, Any]
 

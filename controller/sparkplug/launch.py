@@ -4,12 +4,12 @@ from pathlib import Path
 
 import structlog
 
-from controller.config.checks import is_loopback
+from controller.config.general import is_loopback
 from controller.errors import InputError
 from controller.mqtt.embedded import EmbeddedBroker
 from controller.mqtt.endpoint import outside_endpoint
-from controller.station import Station
-from controller.supervised import Supervised
+from controller.station.station import Station
+from controller.system.supervised import Supervised
 
 log = structlog.get_logger()
 

@@ -10,9 +10,9 @@ import structlog
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import MQTTErrorCode
 
+from controller.config.sparkplug import SparkplugConfig
 from controller.mqtt.endpoint import KEEPALIVE_S, Endpoint
 from controller.mqtt.topics import Topics
-from controller.sparkplug.config import SparkplugConfig
 from controller.sparkplug.mirror import Mirror
 from controller.sparkplug.session import Session
 

@@ -12,7 +12,7 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from controller.processes import CHILD_SIGNALS
+from controller.system.child import CHILD_SIGNALS
 
 _NICENESS = 5
 _GOODBYE_S = 2.0
@@ -20,11 +20,11 @@ _GOODBYE_S = 2.0
 
 def _run(settings: dict[str, Any], stop: threading.Event) -> None:
     try:  # these are slow to import, and the station is not to wait for them
-        from controller import logs
-        from controller.config.shared import MqttConfig
+        from controller.config.general import MqttConfig
+        from controller.config.sparkplug import SparkplugConfig
         from controller.mqtt.endpoint import outside_endpoint
-        from controller.sparkplug.config import SparkplugConfig
         from controller.sparkplug.node import EdgeNode
+        from controller.system import logs
 
         logs.configure(as_json=not sys.stderr.isatty())
         config, config_path = SparkplugConfig(**settings["sparkplug"]), Path(settings["config_path"])

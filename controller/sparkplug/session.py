@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterator, Mapping
 
+from controller.config.sparkplug import SparkplugConfig
 from controller.mqtt.topics import SPARKPLUG_ROOT
-from controller.sparkplug.config import SparkplugConfig
 from controller.sparkplug.payload import REBIRTH, DataType, Metric, Metrics, asks_for_rebirth, encode
 
 Message = tuple[str, bytes]

@@ -8,8 +8,8 @@ from tests.board.single import SinglePrecision
 
 def test_the_rounding_would_show_a_count_or_a_time_kept_in_a_float():
     load = SinglePrecision()
-    total = load("controller.core.post.tally").Totaliser
-    tally = load("controller.core.post.tally").Tally("volume", 1.0, {})
+    total = load("controller.core.flow.tally").Totaliser
+    tally = load("controller.core.flow.tally").Tally("volume", 1.0, {})
     tally.counts = 2**24 + 1
     assert tally.raw("volume") == 2**24
     tally.indicated = lambda quantity: 0.0

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from controller.calibrator import commands
 from controller.config.load import load_config
 from controller.core.calibrator.faults import ALARMS
 from controller.errors import InputError
+from controller.units.calibrator import commands
 from tools.templates import template
 
 CAR = "calibrators.cal1"

@@ -16,7 +16,7 @@ CAR = "calibrators.cal1"
 @pytest.fixture
 def make_long_work(make_work, monkeypatch):
     """With no crash to come, a checkpoint in each virtual second would only set the pace."""
-    monkeypatch.setattr("controller.clerk.CHECKPOINT_MS", 60_000)
+    monkeypatch.setattr("controller.station.clerk.CHECKPOINT_MS", 60_000)
     return make_work
 
 

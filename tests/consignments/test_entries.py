@@ -4,7 +4,7 @@ import pytest
 
 from controller.calc.dip import DipJob, LaboratoryCar
 from controller.calc.weighing import WeighedCar, WeighingJob
-from controller.consignments import ledger
+from controller.registers.consignments import ledger
 from tests.consignments.office import AIR, DIP, HEADING, LABORATORY, A, B, numbers
 
 

@@ -7,16 +7,16 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from controller.core.post.meter import Meter
+from controller.config.units.post import DosingConfig, LimitsConfig
+from controller.core.flow.meter import Meter
+from controller.core.flow.product import Product
+from controller.core.flow.pump import SharedPump
 from controller.core.post.ports import PostPorts
 from controller.core.post.post import Post
-from controller.core.post.product import Product
 from controller.core.post.settings import Dosing, Limits
 from controller.core.post.states import TRANSITIONS
-from controller.core.pump import SharedPump
 from controller.core.station import Core
 from controller.core.unit import Refusal
-from controller.post.config import DosingConfig, LimitsConfig
 from hal.ports import Counter, Input, Output, Pump, Source, Valve
 
 SCAN_MS, STALE_MS, MODULUS = 50, 400, 2**32

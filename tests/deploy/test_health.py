@@ -3,9 +3,9 @@ from datetime import timedelta
 
 import pytest
 
-from controller.health import Health
-from controller.scan import CycleStats
-from controller.systemd import Notifier
+from controller.field.scan import CycleStats
+from controller.runtime.health import Health
+from controller.runtime.systemd import Notifier
 
 
 def test_health_shows_link_errors_clock_steps_unsent_records_and_the_disk(rig):

@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 
-from controller.mqtt.passwords import hash_password, matches
+from controller.config.passwords import hash_password, matches
 
 SECRET = 'пароль: #1 "quoted"'
 LAYOUTS = {

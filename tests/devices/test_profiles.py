@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from controller.config import checks
+from controller.config.checks import whole as checks
 from controller.config.load import load_config
 from controller.config.profiles import read_profile, shipped
 from controller.errors import InputError

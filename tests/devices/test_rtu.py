@@ -11,10 +11,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from controller.config import checks
+from controller.config.checks import whole as checks
 from controller.config.load import load_config
-from controller.connections import FieldConnections
 from controller.errors import InputError
+from controller.field.connections import FieldConnections
 from hal.modbus.codec import Point
 from hal.modbus.device import ModbusDevice
 from hal.modbus.link import LinkError

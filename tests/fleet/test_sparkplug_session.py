@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from controller.sparkplug.config import SparkplugConfig
+from controller.config.sparkplug import SparkplugConfig
 from controller.sparkplug.metrics import MAX_METRICS, to_metrics
 from controller.sparkplug.mirror import SILENCE_S, Mirror
 from controller.sparkplug.node import BD_SEQ_FILE, BdSeq

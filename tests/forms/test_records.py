@@ -7,7 +7,7 @@ import pytest
 from controller.errors import InputError
 from controller.forms import alarms, weighbridge
 from controller.forms.documents import forms_of, from_record, shift_report, shift_totals
-from controller.weighbridge.trains import FAULTS
+from controller.units.weighbridge.trains import FAULTS
 from tests.consignments.office import LABORATORY, A, B, Office
 from tests.forms import reading
 from tests.proving.conftest import COARSE

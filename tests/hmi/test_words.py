@@ -8,28 +8,28 @@ from pathlib import Path
 
 import pytest
 
-from controller.calibrator.states import TRANSITIONS as CALIBRATION_STEPS
 from controller.core.post import states
 from controller.core.tank import tank
 from controller.core.tank.states import TRANSITIONS as LINE_STATES
 from controller.core.weighbridge import states as bridge_states
 from controller.core.weighbridge.words import HINDRANCES
 from controller.hmi.web import STATIC
-from controller.weighbridge.trains import FAULTS
+from controller.units.calibrator.states import TRANSITIONS as CALIBRATION_STEPS
+from controller.units.weighbridge.trains import FAULTS
 
 ROOT = Path(__file__).parents[2]
 COVERED = (
     *("controller/*.py", "controller/core/*.py", "controller/queries/*.py"),
-    *("controller/core/post/*.py", "controller/post/**/*.py", "controller/references/*.py"),
-    *("controller/core/weighbridge/*.py", "controller/weighbridge/*.py", "controller/cars/*.py"),
-    "controller/consignments/*.py",
-    *("controller/core/tank/*.py", "controller/tank/*.py", "controller/tables/*.py"),
-    *("controller/core/calibrator/*.py", "controller/calibrator/*.py"),
+    *("controller/core/post/*.py", "controller/units/post/**/*.py", "controller/registers/references/*.py"),
+    *("controller/core/weighbridge/*.py", "controller/units/weighbridge/*.py", "controller/registers/cars/*.py"),
+    "controller/registers/consignments/*.py",
+    *("controller/core/tank/*.py", "controller/units/tank/*.py", "controller/registers/tables/*.py"),
+    *("controller/core/calibrator/*.py", "controller/units/calibrator/*.py"),
 )
 """The sources whose refusals and records the pages show."""
 ALARM_TABLES = (
-    *("controller.office.STATION_ALARMS", "controller.core.post.faults.ALARMS"),
-    *("controller.post.seal.ALARMS", "controller.post.standing.ALARMS"),
+    *("controller.station.office.STATION_ALARMS", "controller.core.post.faults.ALARMS"),
+    *("controller.units.post.seal.ALARMS", "controller.units.post.standing.ALARMS"),
     "controller.core.weighbridge.words.ALARMS",
     *("controller.core.tank.faults.ALARMS", "controller.core.tank.tank.ALARMS"),
     "controller.core.calibrator.faults.ALARMS",
@@ -84,7 +84,7 @@ def test_every_state_of_a_line_reason_of_a_tank_and_step_of_a_calibration_has_it
     assert set(lacking("state.", LINE_STATES)) & set(lacking("state.line.", LINE_STATES)) == set()
     reasons = {*tank.ALARMS, tank.DRAWING, tank.OUT_OF_SERVICE, "no_level", "no_table", "table_expired"}
     assert lacking("value.", reasons - {*tank.WARNINGS}) == []
-    guide = "".join(path.read_text() for path in ROOT.glob("controller/calibrator/*.py"))
+    guide = "".join(path.read_text() for path in ROOT.glob("controller/units/calibrator/*.py"))
     steps = {*CALIBRATION_STEPS, *re.findall(r'(?:note|_go_on)\((?:\s*request, (?:procedure, )?)?"(\w+)"', guide)}
     assert {"dose", "abandon", "continue"} <= steps
     assert set(lacking("value.car_calibration_step.", steps)) & set(lacking("value.", steps)) == {"over"}

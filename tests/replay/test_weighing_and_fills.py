@@ -3,7 +3,7 @@ import sqlite3
 import pytest
 
 from controller.replay.player import replay
-from controller.weighbridge import records
+from controller.units.weighbridge import records
 from tools.bench.filling import farm_rig, finish
 from tools.bench.weighing import PART, send_train
 

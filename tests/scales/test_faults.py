@@ -2,7 +2,7 @@
 
 import pytest
 
-from controller.config import checks
+from controller.config.checks import whole as checks
 from controller.errors import InputError
 
 POLLED = ["tenzo-m", "xk3190-polled", "mt-sics"]

@@ -11,8 +11,8 @@ import pytest
 
 from controller.config.device import DeviceConfig
 from controller.config.load import load_config
-from controller.connections import FieldConnections
-from controller.hardware import indicator_of
+from controller.field.connections import FieldConnections
+from controller.field.hardware import indicator_of
 from tools.probe import probe
 from tools.simulation.control import PlantProcess
 from tools.templates import template

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from controller.core.counting import Tracker
+from controller.core.flow.counting import Tracker
 from tools.accept import script
 from tools.accept.suite import play_one
 from tools.cli.main import app

@@ -4,16 +4,16 @@ from itertools import islice
 
 import pytest
 
-from controller.clerk import Clerk
-from controller.core.counting import Tracker
+from controller.core.flow.counting import Tracker
+from controller.core.flow.stray import Stray
+from controller.core.flow.tally import Tally
 from controller.core.post.load import Load
 from controller.core.post.post import Post
-from controller.core.post.stray import Stray
-from controller.core.post.tally import Tally
 from controller.core.tank.tank import Tank
 from controller.core.weighbridge.platform import Platform
-from controller.desk import Desk
 from controller.journal.writer import Journal
+from controller.station.clerk import Clerk
+from controller.station.desk import Desk
 from hal.modbus.device import ModbusDevice
 from hal.ports import Input
 from tools.soak.campaign import play_seed

@@ -7,9 +7,9 @@ import pytest
 
 from controller.calc.jobs import calculate_files
 from controller.calc.kind import load_kind
-from controller.commands import MAX_PAYLOAD_BYTES
 from controller.core.unit import Refusal
 from controller.files.table import read_table
+from controller.station.envelope import MAX_PAYLOAD_BYTES
 
 CALC = Path(__file__).parents[2] / "controller" / "calc"
 TERMS = {"valid_until": "2030-01-01", "error_limit_pct": 0.3}

@@ -1,6 +1,6 @@
 import pytest
 
-from controller.config.checks import warnings
+from controller.config.checks.whole import warnings
 from controller.config.load import load_config
 from controller.errors import InputError
 from tools.templates import template

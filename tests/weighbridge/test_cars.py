@@ -3,7 +3,7 @@ import json
 import pytest
 
 from controller.calc.jobs import calculate_data
-from controller.cars import register
+from controller.registers.cars import register
 
 CAR, OTHER = "50123454", "50010016"
 DAY_S = 86_400

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from controller.core.weighbridge.plateau import summarise
-from controller.weighbridge.terms import Papers, Track
-from controller.weighbridge.vehicles import CAR, Vehicle
-from controller.weighbridge.weights import Weights
+from controller.units.weighbridge.terms import Papers, Track
+from controller.units.weighbridge.vehicles import CAR, Vehicle
+from controller.units.weighbridge.weights import Weights
 
 FRONT, REAR = Vehicle(CAR, 0, 4), Vehicle(CAR, 4, 8)
 AXLES_KG = (20_000, 21_000, 22_000, 23_000, 6000, 6100, 6200, 6300)

@@ -6,8 +6,8 @@ from functools import cache
 
 import pytest
 
+from controller.config.passwords import hash_password
 from controller.mqtt.endpoint import Endpoint
-from controller.mqtt.passwords import hash_password
 from tests.programs import HOST, NALIV, PATIENCE_S, Process, as_options, free_port
 from tools.client import StationClient
 from tools.templates import template

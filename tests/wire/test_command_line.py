@@ -5,8 +5,8 @@ from contextlib import closing
 
 import pytest
 
+from controller.config import passwords
 from controller.config.load import load_config
-from controller.mqtt import passwords
 from controller.mqtt.endpoint import Endpoint
 from tests.programs import HOST, NALIV, Process, as_options, free_port, naliv, require
 from tests.wire.bench import PASSWORDS, embedded, record_of, start_load, until

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from controller.calc.jobs import calculate_files, write_example
-from controller.config.checks import STATION_UNIT
 from controller.config.load import load_config
+from controller.config.model import STATION_UNIT
 from controller.errors import InputError
 from controller.replay.trend import Trend
 from tools.accept.disk import fill_disk

@@ -13,10 +13,10 @@ from functools import partial
 from pathlib import Path
 
 from controller.config.load import load_config
+from controller.config.passwords import hash_password, new_password
 from controller.journal.chain import Record
 from controller.journal.schema import FILE_NAME
 from controller.mqtt.embedded import EmbeddedBroker
-from controller.mqtt.passwords import hash_password, new_password
 from plant_sim.plant import Plant
 from tools.accept.stage import LOG_NAME, NO_LOGINS, SHUTDOWN_S, Payload
 from tools.client import StationClient

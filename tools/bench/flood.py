@@ -18,9 +18,9 @@ from multiprocessing.synchronize import Event
 from pathlib import Path
 from typing import Any
 
+from controller.config.passwords import hash_password, new_password
 from controller.journal.reader import JournalReader
 from controller.mqtt.endpoint import KEEPALIVE_S, Endpoint
-from controller.mqtt.passwords import hash_password, new_password
 from controller.mqtt.topics import Topics
 from tools.bench import rack
 from tools.client import StationClient

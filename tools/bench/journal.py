@@ -15,7 +15,7 @@ from controller.config.load import load_config
 from controller.journal.chain import Record
 from controller.journal.verify import HEAD_KEY
 from controller.journal.writer import Journal
-from controller.station import Station
+from controller.station.station import Station
 from tools.bench.bench import bench_rig
 from tools.templates import template
 

@@ -11,13 +11,13 @@ from typing import Any
 
 from controller.clock import SystemClock
 from controller.config.load import load_config
+from controller.config.passwords import hash_password, new_password
 from controller.mqtt.endpoint import Endpoint
-from controller.mqtt.passwords import hash_password, new_password
-from controller.station import Station
+from controller.runtime.service import Service
+from controller.station.station import Station
 from tools.accept.suite import keep_quiet
 from tools.client import StationClient
 from tools.demo.pace import HurriedClock, Pace
-from tools.serving import Service
 from tools.simulation.rig import Rig
 
 POSTS_A_MODULE = 4

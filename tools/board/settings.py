@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from controller.config.shared import ProductConfig
+from controller.config.general import ProductConfig
+from controller.config.units.post import DosingConfig, LimitsConfig
 from controller.errors import InputError
 from controller.files.text import decode, read_bytes
 from controller.files.toml import validate
 from controller.metrology import density
-from controller.post.config import DosingConfig, LimitsConfig
 from controller.schema import Strict
 from hal.analogue import FAILED_HIGH_MA, FAILED_LOW_MA
 

@@ -24,7 +24,7 @@ def bench(
     as_json: JsonLines = False,
 ) -> None:
     """Measure naliv against the simulator, on this machine. A missed target is a result, not an error."""
-    from controller import logs
+    from controller.system import logs
 
     if name is not None and name not in BENCHMARKS:
         raise InputError(f"there is no benchmark {name!r}; there are {', '.join(BENCHMARKS)}")

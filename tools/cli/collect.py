@@ -29,10 +29,10 @@ def collect(
 
     With --once the exit status is 1 if a station has a fault, or could not be caught up with.
     """
-    from controller import logs
+    from controller.system import logs
+    from controller.system.signals import StopRequest
     from tools.fleet.collector import central_endpoint, run
     from tools.fleet.events import print_json, print_text
-    from tools.serving import StopRequest
 
     stop = StopRequest()
     logs.configure(as_json)

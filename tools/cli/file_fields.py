@@ -8,11 +8,11 @@ from controller.calc.capacity_tables import read_capacity_table
 from controller.calc.jobs import calculate_files
 from controller.calc.kind import load_kind
 from controller.calc.weighing import WeighedCar
-from controller.consignments.drafts import draft_model, row_model
 from controller.errors import InputError
 from controller.files.table import read_table
 from controller.files.toml import read_toml, validate
-from controller.tables.sources import kind_of
+from controller.registers.consignments.drafts import draft_model, row_model
+from controller.registers.tables.sources import kind_of
 
 Fields = dict[str, Any]
 

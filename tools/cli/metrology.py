@@ -24,7 +24,7 @@ _DRIFT_COLUMNS = (
 
 def trace(seq: Annotated[int, typer.Argument(help="A load's record.")], data: Data, as_json: JsonLines = False) -> None:
     """Show the chain behind a load: coefficient, proving, measure, and that measure's verification."""
-    from controller.post import history
+    from controller.units.post import history
 
     with opened(data) as journal:
         chain = history.trace(journal, seq)
@@ -38,7 +38,7 @@ def drift(
 ) -> None:
     """List a post's provings over time."""
     from controller.calc.readable import grid
-    from controller.post import history
+    from controller.units.post import history
 
     with opened(data) as journal:
         rows = list(history.drift(journal, unit))

@@ -48,9 +48,9 @@ def send(
 
     The exit status is 1 if the command is refused. Ctrl-C while following stops the work.
     """
-    from controller.config.checks import STATION_UNIT
+    from controller.config.general import MqttConfig
     from controller.config.load import load_config
-    from controller.config.shared import MqttConfig
+    from controller.config.model import STATION_UNIT
     from controller.mqtt.endpoint import Endpoint, tls_context
     from tools.client import StationClient
 
@@ -74,7 +74,7 @@ def send(
 
 
 def _body(action: str, settings: list[str], job_path: Path | None, rows_path: Path | None) -> dict[str, Any]:
-    from controller.commands import MAX_PAYLOAD_BYTES
+    from controller.station.envelope import MAX_PAYLOAD_BYTES
     from tools.cli.file_fields import file_fields
     from tools.cli.typed_fields import typed_fields
 

@@ -57,7 +57,7 @@ def check(
     probe: Annotated[bool, typer.Option("--probe", help="Also read every device. Nothing is written.")] = False,
 ) -> None:
     """Validate a station's config."""
-    from controller.config import checks
+    from controller.config.checks import whole as checks
     from controller.config.load import load_config
     from controller.mqtt.endpoint import outside_endpoint
     from tools.probe import probe as read_devices
@@ -82,6 +82,6 @@ def check(
 
 def hash_password() -> None:
     """Print the hash of a password, for a user of the embedded broker. It is asked for, or read from a pipe."""
-    from controller.mqtt import passwords
+    from controller.config import passwords
 
     print(passwords.hash_password(ask_password()))

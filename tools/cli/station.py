@@ -17,12 +17,14 @@ def run(
     as_json: JsonLines = False,
 ) -> None:
     """Run the controller."""
-    from controller import logs
     from controller.clock import SystemClock
     from controller.config.load import load_config
-    from controller.station import Station
-    from controller.systemd import Notifier
-    from tools.serving import Service, StopRequest, print_event, print_line
+    from controller.runtime.service import Service
+    from controller.runtime.systemd import Notifier
+    from controller.station.station import Station
+    from controller.system import logs
+    from controller.system.signals import StopRequest
+    from tools.output import print_event, print_line
     from tools.summary import summarise
 
     stop = StopRequest()
@@ -59,7 +61,7 @@ def sim(
     import signal
 
     from controller.config.load import load_config, parse_value
-    from tools.serving import print_event, print_line
+    from tools.output import print_event, print_line
     from tools.simulation.control import obey
     from tools.simulation.realtime import RealTimePlant
 

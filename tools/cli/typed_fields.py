@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import accumulate
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-import controller.kinds  # noqa: F401  # it imports the model of every command
+import controller.station.kinds  # noqa: F401  # it imports the model of every command
 from controller.config.load import parse_value, set_dotted, split_setting
 from controller.errors import InputError
 from controller.files.values import quote

@@ -79,7 +79,7 @@ def list_users(config_path: Config, logins: Logins = None, as_json: JsonLines = 
 
 
 def _password(generate: bool) -> str:
-    from controller.mqtt.passwords import new_password
+    from controller.config.passwords import new_password
 
     return new_password() if generate else ask_password()
 

@@ -12,18 +12,20 @@ from pathlib import Path
 
 import structlog
 
-from controller import logs
 from controller.config.load import load_config
+from controller.config.passwords import hash_password, new_password
 from controller.files.toml import read_toml
 from controller.mqtt.endpoint import Endpoint
-from controller.mqtt.passwords import hash_password, new_password
-from controller.station import Station
+from controller.runtime.service import Service
+from controller.station.station import Station
+from controller.system import logs
+from controller.system.signals import StopRequest
 from tools.client import StationClient
 from tools.demo import shift
 from tools.demo.crew import Crew
 from tools.demo.pace import HurriedClock, Pace, SkippingClock
 from tools.demo.panel import Panel
-from tools.serving import Service, StopRequest, print_event, print_line
+from tools.output import print_event, print_line
 from tools.simulation.control import PlantControl, PlantProcess
 from tools.simulation.rig import Rig
 from tools.summary import summarise

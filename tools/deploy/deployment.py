@@ -10,8 +10,8 @@ import tomlkit
 
 from controller.config.load import load_config, parse_value, set_dotted, split_setting
 from controller.config.model import StationConfig
+from controller.config.passwords import hash_password, new_password
 from controller.errors import InputError
-from controller.mqtt.passwords import hash_password, new_password
 from tools.deploy import mosquitto, units
 from tools.deploy.certificate import can_make_certificate, certificate_files
 from tools.deploy.files import PRIVATE, SHARED, Files, write_new

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from controller.config.passwords import new_password
 from controller.errors import InputError
 from controller.files.text import decode, read_bytes
-from controller.mqtt.passwords import new_password
 from tools.deploy import mosquitto, units
 from tools.deploy.certificate import certificate_files
 from tools.deploy.files import PRIVATE, SHARED, Files, rewrite, write_new

@@ -4,7 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from controller.runtime import SCAN_PRIORITY
+from controller.runtime.threads import SCAN_PRIORITY
 
 BROKER_UNIT = "naliv-mosquitto.service"
 

@@ -8,11 +8,11 @@ from typing import Any, get_args
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from controller.config.shared import Role
+from controller.config.general import Role
+from controller.config.passwords import hash_password
 from controller.errors import InputError
 from controller.files.text import decode, read_bytes
 from controller.files.toml import MAX_TOML_BYTES, read_toml
-from controller.mqtt.passwords import hash_password
 from tools.deploy import mosquitto
 from tools.deploy.files import rewrite
 from tools.deploy.logins import logins_text, mosquitto_hash, read_logins

@@ -7,9 +7,9 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from controller.agent import Action
-from controller.commands import MAX_ID_CHARS
+from controller.agents.agent import Action
 from controller.queries.catalogue import QUERIES
+from controller.station.envelope import MAX_ID_CHARS
 from tools.accept.stage import NO_LOGINS
 from tools.docs import keys
 from tools.docs.keys import DIALECT, Schema

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
-from controller.health import Health
 from controller.mqtt.gateway import OFFLINE, status_of
+from controller.runtime.health import Health
 from tools.accept import script
 from tools.accept.play import Outcome, play
 from tools.accept.stage import Payload, VirtualStage

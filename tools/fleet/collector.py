@@ -16,15 +16,15 @@ import structlog
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
 
-from controller.config.checks import is_loopback
+from controller.config.general import is_loopback
 from controller.errors import InputError
 from controller.journal.schema import FILE_NAME
 from controller.mqtt.endpoint import KEEPALIVE_S, Endpoint
 from controller.mqtt.topics import Topics
+from controller.system.signals import StopRequest
 from tools.fleet.events import Report
 from tools.fleet.follower import Follower
 from tools.fleet.names import FLEET_USER, check_name, is_name, link_topic
-from tools.serving import StopRequest
 
 MAX_STATIONS = 1000
 

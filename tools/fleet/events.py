@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from tools.serving import print_event, print_line
+from tools.output import print_event, print_line
 from tools.summary import printable, summarise
 
 Event = dict[str, Any]

@@ -15,7 +15,7 @@ import openpyxl
 
 from controller.calc.jobs import calculate_files, write_example
 from controller.calc.kind import KINDS, load_kind
-from controller.config import checks
+from controller.config.checks import whole as checks
 from controller.config.load import load_config
 from controller.config.profiles import read_profile, shipped
 from controller.forms import documents

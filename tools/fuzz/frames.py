@@ -11,7 +11,7 @@ from pymodbus.framer import FramerRTU
 from controller.board import commands
 from controller.config.device import DeviceConfig
 from controller.core.unit import Refusal
-from controller.hardware import codec_of
+from controller.field.hardware import codec_of
 from hal.modbus.link import LinkError
 from hal.modbus.rtu import Line, RtuLink
 from hal.scales.codec import FENCE, Codec

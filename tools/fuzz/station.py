@@ -13,7 +13,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from controller.agent import Action
+from controller.agents.agent import Action
 from controller.queries import uploads
 from controller.queries.catalogue import QUERIES, Asked, open_query
 from controller.queries.search import SearchableJournal
@@ -68,7 +68,7 @@ class Session:
 
     def cases(self, count: int) -> Iterator[Case]:
         station, chance = self.rig.station, self._chance
-        agents = {None: station.office, **station.units}
+        agents = station.office.agents
         actions = [(unit, *each) for unit, agent in agents.items() for each in agent.actions.items()]
         weights = [1 + min(len(action.fields.model_fields), 5) for _, _, action in actions]
         for number in range(count):

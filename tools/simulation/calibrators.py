@@ -3,7 +3,7 @@
 import random
 from functools import partial
 
-from controller.calibrator.config import CalibratorConfig
+from controller.config.units.calibrator import CalibratorConfig
 from plant_sim.car_stand import Stand, StandKnobs
 from plant_sim.meter import Meter, MeterKnobs
 from plant_sim.pump import Pump

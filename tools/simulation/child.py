@@ -8,7 +8,7 @@ from pathlib import Path
 
 from controller.config.load import load_config
 from controller.errors import InputError
-from controller.processes import CHILD_SIGNALS
+from controller.system.child import CHILD_SIGNALS
 from tools.simulation.control import Message, obey
 from tools.simulation.realtime import RealTimePlant
 

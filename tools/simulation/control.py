@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from controller.errors import InputError
-from controller.processes import Child
+from controller.system.child import Child
 from plant_sim.plant import Plant
 
 Message = dict[str, Any]

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from controller.config.units.post import LowValveConfig, MeterConfig
 from controller.metrology.density import range_15_kg_m3
-from controller.post.config import LowValveConfig, MeterConfig
 from plant_sim.measure import Measure, MeasureKnobs
 from plant_sim.meter import Meter, MeterKnobs
 from plant_sim.post import Post, PostKnobs

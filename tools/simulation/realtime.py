@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from controller.config.checks.serial_lines import sharers
 from controller.config.device import MODBUS_TCP
-from controller.config.lines import sharers
 from controller.config.model import StationConfig
 from controller.errors import InputError
 from plant_sim.modbus_server import Listener

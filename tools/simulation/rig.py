@@ -9,7 +9,7 @@ from typing import Any
 
 from controller.config.load import load_config
 from controller.journal.chain import Record
-from controller.station import Station
+from controller.station.station import Station
 from tools.simulation.local_link import LocalConnections
 from tools.simulation.plant import build_plant
 

@@ -5,7 +5,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from controller.tank.config import LineConfig, SpeedOutput, TankConfig
+from controller.config.units.tank import LineConfig, SpeedOutput, TankConfig
 from plant_sim.line import Line, LineKnobs
 from plant_sim.pump import Pump
 from plant_sim.tank import Tank, TankKnobs

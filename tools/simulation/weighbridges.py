@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
+from controller.config.units.weighbridge import WeighbridgeConfig
 from controller.config.wiring import Register, Switch, signals_of
-from controller.weighbridge.config import WeighbridgeConfig
 from plant_sim.pump import Pump
 from plant_sim.weighbridge import Weighbridge, WeighbridgeKnobs
 from tools.simulation.wiring import Wiring

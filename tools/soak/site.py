@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from controller.config.model import StationConfig
+from controller.config.units.post import PostConfig
+from controller.config.units.tank import LineConfig
 from controller.config.wiring import signals_of
-from controller.post.config import PostConfig
-from controller.tank.config import LineConfig
 
 
 @dataclass

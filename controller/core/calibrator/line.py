@@ -1,7 +1,7 @@
 """The line that doses a car by meter: a pump, the meter, and a valve for each range of flow."""
 
 from controller.core.calibrator.meter import Meter
-from controller.core.pump import SharedPump
+from controller.core.flow.pump import SharedPump
 from controller.core.signals import Delay
 from controller.core.veto import Guard
 from hal.ports import Input, Source, Valve

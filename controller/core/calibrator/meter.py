@@ -1,6 +1,6 @@
 """The calibrator's meter, with the thermometer and the manometer beside it."""
 
-from controller.core.counting import Tracker
+from controller.core.flow.counting import Tracker
 from controller.core.signals import Delay, Steady
 from hal.ports import Counter, Input
 

@@ -1,7 +1,7 @@
 """When to open up, slow down and cut off, and what each finish teaches. All litres here are raw."""
 
+from controller.core.flow.meter import Meter
 from controller.core.post.learning import Learned
-from controller.core.post.meter import Meter
 from controller.core.post.settings import Dosing
 
 _OPENING_MS = 700  # beyond the rate window: until then a freshly opened valve's measured flow lags the real one

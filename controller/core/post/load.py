@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from controller.core.post.meter import Meter
-from controller.core.post.tally import VOLUME, Tally
+from controller.core.flow.meter import Meter
+from controller.core.flow.tally import VOLUME, Tally
 
 COMPLETED = "completed"
 STOPPED = "stopped"

@@ -1,7 +1,7 @@
 """A post's connections to the plant."""
 
-from controller.core.post.meter import Meter
-from controller.core.pump import SharedPump
+from controller.core.flow.meter import Meter
+from controller.core.flow.pump import SharedPump
 from hal.ports import Input, Source, Valve
 
 

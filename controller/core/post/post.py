@@ -3,6 +3,8 @@
 from typing import Any
 
 from controller.core.alarms import ACTIVE, Alarms
+from controller.core.flow.stray import Stray
+from controller.core.flow.tally import Coefficient, Totaliser
 from controller.core.machine import Machine
 from controller.core.post import load as outcomes
 from controller.core.post import states
@@ -12,8 +14,6 @@ from controller.core.post.learning import Learned
 from controller.core.post.load import Load
 from controller.core.post.ports import PostPorts
 from controller.core.post.settings import Dosing, Limits
-from controller.core.post.stray import Stray
-from controller.core.post.tally import Coefficient, Totaliser
 from controller.core.unit import Refusal
 from controller.core.veto import Guard
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from controller.core.post.tally import Tally
+from controller.core.flow.tally import Tally
 from controller.core.tank.tank import Tank
 from controller.metrology.capacity_table import CapacityTable
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from controller.core.alarms import Alarms
+from controller.core.flow.stray import Stray
 from controller.core.machine import Machine
-from controller.core.post.stray import Stray
 from controller.core.tank import fill as outcomes
 from controller.core.tank import intake, states
 from controller.core.tank.faults import ALARMS, WARNINGS, Faults

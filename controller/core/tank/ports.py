@@ -1,7 +1,7 @@
 """A line's connections to the plant."""
 
-from controller.core.post.meter import Meter
-from controller.core.pump import SharedPump
+from controller.core.flow.meter import Meter
+from controller.core.flow.pump import SharedPump
 from controller.core.tank.tank import Tank, distinct
 from controller.core.tank.throttle import Throttle
 from hal.ports import Input

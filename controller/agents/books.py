@@ -1,0 +1,66 @@
+"""What is waiting for the journal: records that have their numbers, and replies to commands."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import structlog
+
+from controller import __version__
+from controller.agents.agent import Request
+from controller.clock import Clock, stamp
+from controller.journal.chain import Record
+
+MAX_WAITING = 10_000
+"""Only a failed disk lets this many wait. Past it, records of the kinds below are dropped and commands refused."""
+
+_EXPENDABLE = ("alarm", "unauthorised_flow")  # the totaliser still holds such flow
+
+log = structlog.get_logger()
+
+
+@dataclass
+class Answer:
+    request: Request
+    key: str | None  # the id as stored, or None for a reply that is not remembered
+    reply: dict[str, Any]
+    awaits_commit: bool  # an acceptance that must not go out unless the journal has it
+    sent: bool = False
+    repeats: list[str] = field(default_factory=list)  # the users who have sent this id again in the meantime
+
+
+class Books:
+    """`lock` guards this and every agent. Take it before the scan's, and never hold it across a write to disk."""
+
+    def __init__(self, station: str, clock: Clock, last_seq: int) -> None:
+        self.lock = threading.RLock()
+        self.drafts: list[Record] = []
+        self.answers: list[Answer] = []
+        self.problem: str | None = None  # why the journal takes no new work
+        self.closing = False  # the station is shutting down
+        self.last_seq = last_seq
+        self.on_work: Callable[[], None] = lambda: None
+        self.on_record: Callable[[Record], None] = lambda draft: None
+        self._station = station
+        self._clock = clock
+
+    def record(self, kind: str, unit: str | None, fields: dict[str, Any]) -> Record:
+        """Number and date a record. It is committed, with the state as it then stands, before anyone sees it."""
+        draft = {"seq": self.last_seq + 1, "kind": kind, "station": self._station, "unit": unit}
+        draft |= {"time": stamp(self._clock), **fields, "software_version": __version__}
+        if len(self.drafts) >= MAX_WAITING and kind in _EXPENDABLE:
+            log.error("record dropped: the journal has been failing for too long", record=draft)
+            return draft
+        self.last_seq += 1
+        self.drafts.append(draft)
+        self.on_record(draft)
+        self.on_work()
+        return draft
+
+    def answer(self, answer: Answer) -> None:
+        self.answers.append(answer)
+        self.on_work()
+
+    def waiting_answer(self, key: str) -> Answer | None:
+        return next((answer for answer in self.answers if answer.key == key), None)

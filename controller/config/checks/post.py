@@ -1,0 +1,52 @@
+"""The checks of a post against the rest of the station's config."""
+
+from collections.abc import Iterator
+
+from controller.config.model import StationConfig
+from controller.config.units.post import PostConfig
+
+
+def faults(config: StationConfig) -> Iterator[str]:
+    for name, post in config.posts.items():
+        key = f"posts.{name}"
+        if post.pump not in config.pumps:
+            yield f"{key}.pump: there is no pump {post.pump!r} under pumps"
+        product = config.products.get(post.product)
+        if product is None:
+            yield f"{key}.product: there is no product {post.product!r} under products"
+        elif post.density_kg_m3 is None and product.density_15_kg_m3 is None:
+            yield f"{key}.density_kg_m3: wire a sensor, or give products.{post.product}.density_15_kg_m3"
+        for other_name, other in config.posts.items():
+            if other_name < name and other.pump == post.pump and other.product != post.product:
+                yield f"{key}.product: posts.{other_name} takes another product from the same pump"
+        for each in ("volume_coefficient", "mass_coefficient"):
+            if not post.proving.min_coefficient <= getattr(post.meter, each) <= post.proving.max_coefficient:
+                yield f"{key}.meter.{each}: it is outside proving.min_coefficient and proving.max_coefficient"
+        yield from (f"{key}.{fault}" for fault in _timing(config, post))
+
+
+def warnings(config: StationConfig) -> Iterator[str]:
+    for name, post in config.posts.items():
+        for permissive in post.permissives.not_fitted:
+            yield f"posts.{name}.permissives.not_fitted: the post loads with no {permissive} check"
+        if post.seal_open is None:
+            yield f"posts.{name}.seal_open: with no seal switch, the post can never be adjusted"
+        if post.dosing.resume_after_overfill:
+            yield f"posts.{name}.dosing.resume_after_overfill: meant for a bench, not for a site"
+
+
+def _timing(config: StationConfig, post: PostConfig) -> Iterator[str]:
+    meter, dosing = post.meter, post.dosing
+    for register in meter.registers():
+        device = config.devices.get(register.device)
+        if device and register.type in ("u16", "i16"):
+            wrap_ms = 65536 / meter.counts_per_unit() / (2 * post.limits.max_flow_m3_h / 3600)
+            if wrap_ms < 2 * (device.stale_ms + meter.update_ms):
+                yield f"meter: a 16-bit counter can wrap unseen in {wrap_ms:.0f} ms at this pulse weight and flow"
+    count_ms = 1 / meter.counts_per_unit() / (dosing.low_flow_m3_h / 3600)
+    if count_ms > meter.update_ms:
+        yield f"meter.update_ms: at low flow one count takes {count_ms:.0f} ms; set this to at least that"
+    if dosing.quiet_s * 1000 < 2 * meter.update_ms:
+        yield "dosing.quiet_s: must be at least twice meter.update_ms"
+    if dosing.end_timeout_s <= max(post.low_valve.travel_timeout_s, post.high_valve.travel_timeout_s) + dosing.quiet_s:
+        yield "dosing.end_timeout_s: must be more than a valve's travel_timeout_s and quiet_s together"

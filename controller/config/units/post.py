@@ -1,0 +1,172 @@
+"""A post's config."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from controller.config.units.proving import ProvingConfig
+from controller.config.wiring import Coil, Register, Switch
+from controller.schema import Strict
+
+PERMISSIVE_ALARMS = {"ground": "ground_lost", "overfill": "overfill", "arm": "arm_position"}
+
+
+class LowValveConfig(Strict):
+    """The low-flow valve. It stays open at full flow."""
+
+    open: Coil = Field(description="Its solenoid.")
+    feedback: Switch | None = Field(None, description="1 while it is not fully shut.")
+    travel_timeout_s: float = Field(1.5, ge=0.1, le=30, description="The time it has to open or to shut.")
+
+
+class HighValveConfig(LowValveConfig):
+    """The high-flow valve, in parallel with the low-flow one."""
+
+    travel_timeout_s: float = Field(2.5, ge=0.1, le=30, description="The time it has to open or to shut.")
+
+
+class Permissives(Strict):
+    """Inputs that read 1 while loading is permitted."""
+
+    emergency_stop: Switch = Field(description="1 while the emergency stop is healthy.")
+    ground: Switch | None = Field(None, description="1 while the vehicle is grounded.")
+    overfill: Switch | None = Field(None, description="1 while the overfill probe is dry.")
+    arm: Switch | None = Field(None, description="1 while the arm is in place.")
+    not_fitted: list[Literal["ground", "overfill", "arm"]] = Field(
+        [], description="Those that this post lacks. One that is merely left out is an error."
+    )
+
+    @model_validator(mode="after")
+    def _none_forgotten(self) -> Self:
+        for name in PERMISSIVE_ALARMS:
+            if getattr(self, name) is None and name not in self.not_fitted:
+                raise ValueError(f"{name} is not wired: wire it, or list it in not_fitted")
+            if getattr(self, name) is not None and name in self.not_fitted:
+                raise ValueError(f"{name} is wired, but is listed in not_fitted")
+        return self
+
+
+class MeterConfig(Strict):
+    """A pulse counter or a Coriolis meter's totaliser. The quantity that it does not measure follows by density."""
+
+    kind: Literal["pulse", "coriolis"] = Field(description="The kind of meter.")
+    counter: Register | None = Field(None, description="Pulse: the free-running counter, an integer that wraps.")
+    counter_b: Register | None = Field(None, description="Pulse: the second channel, if there is one.")
+    pulses_per_l: float | None = Field(None, ge=1, le=10_000, description="Pulse: its weight, if it measures volume.")
+    pulses_per_kg: float | None = Field(None, ge=1, le=10_000, description="Pulse: its weight, if it measures mass.")
+    retentive: bool = Field(False, description="Pulse: the counter keeps its count when its module restarts.")
+    total_kg: Register | None = Field(None, description="Coriolis: the mass totaliser, scaled to kilograms.")
+    total_l: Register | None = Field(None, description="Coriolis: the volume totaliser instead, scaled to litres.")
+    healthy: Switch | None = Field(None, description="1 while the meter reports no fault.")
+    update_ms: int = Field(50, ge=5, le=500, description="The longest that the count stands still during flow.")
+    volume_coefficient: float = Field(
+        1.0, ge=0.9, le=1.1, description="The first juster coefficient for volume. Later ones are in the journal."
+    )
+    mass_coefficient: float = Field(1.0, ge=0.9, le=1.1, description="The same for mass.")
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        given = {name for name, value in self if value is not None}
+        pulse, coriolis = {"counter", "counter_b", "pulses_per_l", "pulses_per_kg"}, {"total_kg", "total_l"}
+        if foreign := given & (coriolis if self.kind == "pulse" else pulse):
+            raise ValueError(f"{', '.join(sorted(foreign))}: not a key of a {self.kind} meter")
+        if self.kind == "coriolis":
+            if len(given & coriolis) != 1:
+                raise ValueError("a coriolis meter needs either total_kg or total_l")
+        elif self.counter is None or (self.pulses_per_l is None) == (self.pulses_per_kg is None):
+            raise ValueError("a pulse meter needs counter, and either pulses_per_l or pulses_per_kg")
+        for register in self.registers():
+            if self.kind == "pulse" and (register.type.startswith("f") or register.scale != 1):
+                raise ValueError("a pulse counter is an integer with no scale")
+            if register.offset or register.scale < 0:
+                raise ValueError("a counter or totaliser takes no offset and no negative scale")
+        return self
+
+    def registers(self) -> list[Register]:
+        return [each for each in (self.counter, self.counter_b, self.total_kg, self.total_l) if each]
+
+    def measures(self) -> str:
+        return "mass" if self.pulses_per_kg or self.total_kg else "volume"
+
+    def counts_per_unit(self) -> float:
+        """Counts in a litre or a kilogram. A floating-point total is counted in thousandths."""
+        total = self.registers()[0]
+        return self.pulses_per_l or self.pulses_per_kg or (1000.0 if total.type.startswith("f") else 1 / total.scale)
+
+
+class DosingConfig(Strict):
+    """How a load is run. The four initial figures are used only until the post has learned its own."""
+
+    min_preset_l: float = Field(1000, ge=10, le=1e6, description="The least preset. A mass counts at today's density.")
+    max_preset_l: float = Field(100_000, ge=10, le=1e6, description="The greatest preset.")
+    low_start_l: float = Field(300, ge=1, le=1e4, description="The low-flow start: enough to cover the arm's outlet.")
+    restart_l: float = Field(20, ge=1, le=1e4, description="The low flow after a resume.")
+    low_flow_m3_h: float = Field(10, ge=0.5, le=200, description="Initial figure: the low flow.")
+    full_flow_m3_h: float = Field(110, ge=1, le=2000, description="Initial figure: the full flow. Err high.")
+    cut_off_lag_s: float = Field(
+        0.25, ge=0, le=10, description="Initial figure: the low-flow valve's overrun divided by the flow."
+    )
+    slow_down_lag_s: float = Field(1.6, ge=0, le=30, description="Initial figure: the same for the high one. Err high.")
+    slow_finish_s: float = Field(3.2, ge=1, le=120, description="The low flow planned after the slow-down, as time,")
+    slow_margin_l: float = Field(3.5, ge=0, le=1000, description="and as litres on top of that.")
+    quiet_s: float = Field(1.0, ge=0.3, le=10, description="The time without a count that ends the settling.")
+    end_timeout_s: float = Field(8.0, ge=2, le=120, description="The longest wait for that before a load is recorded.")
+    hold_timeout_s: float = Field(900, ge=0, le=86_400, description="Ends a paused or tripped load. 0 is never.")
+    resume_after_overfill: bool = Field(False, description="Otherwise an overfill ends the load.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_rising(self, "min_preset_l", "max_preset_l")
+        _check_rising(self, "low_flow_m3_h", "full_flow_m3_h")
+        _check_rising(self, "quiet_s", "end_timeout_s")
+        return self
+
+
+class LimitsConfig(Strict):
+    """Where the alarms stand."""
+
+    min_flow_m3_h: float = Field(2, ge=0.01, le=200, description="Less, with a valve open, is low flow.")
+    min_full_flow_m3_h: float = Field(15, ge=0.01, le=2000, description="The same at full flow.")
+    low_flow_s: float = Field(5, ge=1, le=120, description="How long low or no flow may last.")
+    max_low_flow_m3_h: float = Field(28, ge=1, le=500, description="The most in the low-flow start and finish.")
+    max_flow_m3_h: float = Field(150, ge=1, le=3000, description="The most at full flow.")
+    excess_flow_s: float = Field(1, ge=0.1, le=30, description="How long excess flow may last.")
+    overrun_l: float = Field(5, ge=0.1, le=1000, description="More than this past the preset is an overrun.")
+    idle_flow_l: float = Field(0.5, ge=0.001, le=100, description="This much outside a load is an alarm and a record.")
+    dual_pulse_counts: int = Field(10, ge=1, le=100_000, description="How far two channels may differ, in pulses,")
+    dual_pulse_pct: float = Field(0.02, ge=0, le=1, description="and in percent of the load on top of that.")
+    totaliser_step: float = Field(
+        0.1, ge=0.002, le=10, description="The coarsest step of a floating-point total, in its kilograms or litres."
+    )
+    min_temperature_c: float = Field(-50, ge=-50, le=150, description="A colder reading is bad.")
+    max_temperature_c: float = Field(100, ge=-50, le=150, description="A hotter reading is bad.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_rising(self, "min_flow_m3_h", "max_low_flow_m3_h")
+        _check_rising(self, "min_full_flow_m3_h", "max_flow_m3_h")
+        _check_rising(self, "max_low_flow_m3_h", "max_flow_m3_h")
+        _check_rising(self, "min_temperature_c", "max_temperature_c")
+        return self
+
+
+class PostConfig(Strict):
+    """An ASN loading post."""
+
+    product: str = Field(description="A name under `products`.")
+    pump: str = Field(description="A name under `pumps`.")
+    temperature_c: Register = Field(description="The product's temperature at the meter.")
+    density_kg_m3: Register | None = Field(None, description="Its density at that temperature.")
+    seal_open: Switch | None = Field(None, description="1 while the seal switch allows adjustment.")
+    low_valve: LowValveConfig
+    high_valve: HighValveConfig
+    permissives: Permissives
+    meter: MeterConfig
+    dosing: DosingConfig = Field(default_factory=DosingConfig)
+    limits: LimitsConfig = Field(default_factory=LimitsConfig)
+    proving: ProvingConfig = Field(default_factory=ProvingConfig)
+
+
+def _check_rising(model: Strict, lower: str, higher: str) -> None:
+    if getattr(model, lower) >= getattr(model, higher):
+        raise ValueError(f"{lower} ({getattr(model, lower):g}) must be less than {higher} ({getattr(model, higher):g})")

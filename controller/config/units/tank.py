@@ -1,0 +1,175 @@
+"""The config of tanks and of the lines that fill them."""
+
+from itertools import pairwise
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from controller.config.units.post import HighValveConfig, LowValveConfig, MeterConfig
+from controller.config.wiring import Coil, Register, Switch
+from controller.schema import Strict, Text
+
+
+class GaugeConfig(Strict):
+    """A level sensor: digital, or on a 4–20 mA loop. Levels are above the dip point."""
+
+    level_mm: Register | None = Field(None, description="A digital gauge's level.")
+    current_ma: Register | None = Field(None, description="A loop's current instead, judged by NAMUR NE 43.")
+    at_4_ma_mm: float = Field(0, ge=-50_000, le=50_000, description="The level at 4 mA.")
+    at_20_ma_mm: float | None = Field(None, ge=-50_000, le=50_000, description="The level at 20 mA.")
+    healthy: Switch | None = Field(None, description="1 while the gauge reports no fault.")
+    error_limit_mm: float = Field(2, gt=0, le=100, description="Its error limit, for the reconciliation.")
+    blind_mm: float = Field(0, ge=0, le=2000, description="Below this level it may not follow the product.")
+
+    @model_validator(mode="after")
+    def _one_signal(self) -> Self:
+        if (self.level_mm is None) == (self.current_ma is None):
+            raise ValueError("give either level_mm or current_ma")
+        if self.current_ma and self.at_20_ma_mm in (None, self.at_4_ma_mm):
+            raise ValueError("current_ma needs at_20_ma_mm, which must differ from at_4_ma_mm")
+        if self.level_mm and (self.at_4_ma_mm or self.at_20_ma_mm is not None):
+            raise ValueError("at_4_ma_mm and at_20_ma_mm apply only to current_ma")
+        return self
+
+
+class InletConfig(Strict):
+    """The inlet valve, behind a non-return valve. It shuts when its coil is off."""
+
+    open: Coil = Field(description="Its solenoid.")
+    is_open: Switch = Field(description="1 while it is fully open.")
+    is_shut: Switch = Field(description="1 while it is fully shut.")
+    travel_timeout_s: float = Field(15, ge=0.5, le=300, description="The time it has to open or to shut.")
+    loss_mm: float = Field(
+        30, ge=1, le=5000, description="The head lost from the manifold to the tank at slow flow, as a level."
+    )
+
+
+class LevelsConfig(Strict):
+    """The levels of concern of API 2350, from the lowest up."""
+
+    inlet_covered_mm: float = Field(ge=0, le=50_000, description="Below this the flow is slow.")
+    max_fill_mm: float = Field(gt=0, le=50_000, description="The maximum working level: no target is above it.")
+    high_mm: float = Field(gt=0, le=50_000, description="The high alarm, which trips a fill.")
+    high_high_mm: float = Field(gt=0, le=50_000, description="Where the independent switch is mounted.")
+    critical_mm: float = Field(gt=0, le=50_000, description="Where the tank overflows or is damaged.")
+    litres_per_mm: float = Field(
+        gt=0, le=1e5, description="The least volume of a millimetre above max_fill_mm. Only `check` uses it."
+    )
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for lower, higher in pairwise(("inlet_covered_mm", "max_fill_mm", "high_mm", "high_high_mm", "critical_mm")):
+            if getattr(self, lower) >= getattr(self, higher):
+                raise ValueError(f"{lower} must be less than {higher}")
+        return self
+
+
+class WatchConfig(Strict):
+    """How a tank's level is supervised."""
+
+    jump_mm: float = Field(30, ge=5, le=1000, description="A larger step is a spike, or if it lasts, a jump.")
+    frozen_mm: float = Field(10, ge=2, le=200, description="The metered rise within which the reading must change.")
+    rise_mm: float = Field(10, ge=2, le=200, description="A rise of this much with the inlet shut is an alarm.")
+    leak_mm: float = Field(10, ge=2, le=200, description="So is a fall at rest, beyond what cooling explains.")
+    settle_s: float = Field(30, ge=8, le=86_400, description="From the last inflow to the closing reading.")
+
+
+class TankConfig(Strict):
+    """A storage tank."""
+
+    product: str = Field(description="A name under `products`.")
+    table: Text | None = Field(None, description="Its calibration table in the register. The default is its own name.")
+    elevation_mm: float = Field(0, ge=-1e5, le=1e5, description="Its dip point's height on a datum common to its line.")
+    temperature_c: Register = Field(description="The product's mean temperature.")
+    temperature_error_c: float = Field(0.5, gt=0, le=5, description="That sensor's error limit.")
+    density_kg_m3: Register | None = Field(None, description="Its density there. Without it, the product's is used.")
+    density_error_kg_m3: float = Field(1, gt=0, le=20, description="The error limit of either.")
+    high_high_dry: Switch = Field(description="1 while the independent high-high switch is dry.")
+    outlet_shut: Switch | None = Field(None, description="1 while nothing can be drawn off. 0 is mode `drawing`.")
+    gauge: GaugeConfig
+    inlet: InletConfig
+    levels: LevelsConfig
+    watch: WatchConfig = Field(default_factory=WatchConfig)
+
+
+class SpeedOutput(Register):
+    """An analogue output: percent of full speed = raw · scale + offset."""
+
+    table: Literal["holding"] = Field("holding", description="Its Modbus table.")
+    type: Literal["u16", "i16"] = Field("u16", description="Its type.")
+    order: Literal["ABCD"] = Field("ABCD", description="Its byte order.")
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        low, high = (0, 65535) if self.type == "u16" else (-32768, 32767)
+        if self.scale and not all(low <= (pct - self.offset) / self.scale <= high for pct in (0, 100)):
+            raise ValueError(f"with this scale and offset, 0 to 100% does not fit a {self.type}")
+        return self
+
+
+class SpeedConfig(Strict):
+    """A pump on a drive. The slow flow is regulated by the meter, since it depends on the tank's level."""
+
+    speed_pct: SpeedOutput = Field(description="The drive's set point.")
+    min_pct: float = Field(10, ge=0, le=100, description="The least speed while the pump runs.")
+    max_slow_pct: float = Field(75, ge=5, le=100, description="The most that slow flow may take.")
+    full_pct: float = Field(100, ge=5, le=100, description="The speed for full flow.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not self.min_pct < self.max_slow_pct <= self.full_pct:
+            raise ValueError("min_pct, max_slow_pct and full_pct must rise in that order")
+        return self
+
+
+class FillingConfig(Strict):
+    """How a fill is run and supervised."""
+
+    slow_flow_m3_h: float = Field(10, ge=0.5, le=500, description="A drive holds it; with valves it is a first guess.")
+    slow_start_s: float = Field(4, ge=2, le=600, description="The least slow flow into each tank.")
+    slow_down_s: float = Field(3, ge=0.5, le=120, description="The time from full to slow flow. Err high.")
+    slow_finish_s: float = Field(10, ge=5, le=600, description="The slow flow planned before a target.")
+    cut_off_lag_s: float = Field(0.8, ge=0, le=30, description="What runs on after the pump stops, over the flow.")
+    min_flow_m3_h: float = Field(2, ge=0.01, le=200, description="Less than this is no flow.")
+    no_flow_s: float = Field(15, ge=1, le=300, description="How long that may last.")
+    max_slow_flow_m3_h: float = Field(28, ge=1, le=1000, description="The most while the flow should be slow.")
+    max_flow_m3_h: float = Field(150, ge=1, le=3000, description="The most at full flow.")
+    mismatch_mm: float = Field(15, ge=3, le=500, description="How far level and meter may differ, as a level,")
+    mismatch_pct: float = Field(3, ge=0.2, le=20, description="and in percent of what was metered on top of that.")
+    idle_flow_l: float = Field(5, ge=0.01, le=1000, description="This much outside a fill is an alarm and a record.")
+    hold_timeout_s: float = Field(3600, ge=0, le=86_400, description="Ends a paused or tripped fill. 0 is never.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not self.min_flow_m3_h < self.slow_flow_m3_h < self.max_slow_flow_m3_h < self.max_flow_m3_h:
+            raise ValueError("min_flow_m3_h, slow_flow_m3_h, max_slow_flow_m3_h and max_flow_m3_h must rise")
+        return self
+
+
+class LinePermissives(Strict):
+    """Inputs that read 1 while filling is permitted."""
+
+    emergency_stop: Switch = Field(description="1 while the emergency stop is healthy.")
+
+
+class LineConfig(Strict):
+    """A line from one pump to the inlets of its tanks, with a two-stage valve or a drive."""
+
+    product: str = Field(description="A name under `products`. Only tanks of this product are filled.")
+    pump: str = Field(description="A name under `pumps`.")
+    tanks: list[str] = Field(min_length=1, max_length=32, description="Every tank whose inlet is on this line.")
+    temperature_c: Register = Field(description="The product's temperature at the meter.")
+    density_kg_m3: Register | None = Field(None, description="Its density at that temperature.")
+    meter_error_limit_pct: float = Field(0.25, gt=0, le=5, description="Of the metered mass, for the reconciliation.")
+    permissives: LinePermissives
+    meter: MeterConfig
+    low_valve: LowValveConfig | None = None
+    high_valve: HighValveConfig | None = None
+    drive: SpeedConfig | None = None
+    filling: FillingConfig = Field(default_factory=FillingConfig)
+
+    @model_validator(mode="after")
+    def _one_throttle(self) -> Self:
+        if (self.low_valve is None, self.high_valve is None) != (self.drive is not None,) * 2:
+            raise ValueError("give either low_valve and high_valve, or drive")
+        return self

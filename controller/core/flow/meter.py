@@ -1,0 +1,144 @@
+"""A post's meter: counts, flow rate, and the faults of the measurement itself."""
+
+from typing import Any
+
+from controller.core.flow.counting import Tracker
+from controller.core.flow.product import Product
+from controller.core.flow.tally import MASS, VOLUME, Coefficient, Tally
+from controller.core.post.settings import Limits
+from controller.core.signals import Delay, Rate
+from hal.ports import Counter, Input
+
+_STEADY = 0.12  # the flow is steady while the two rate windows agree within this share
+_POINT_SPACING_MS = 15
+_APART_MS = 100  # two channels must disagree for this long, or one spike would do
+_ASSUMED_KG_M3 = 800.0  # only to supervise a mass meter's flow until its density is read; it enters no quantity
+
+
+class Meter:
+    """A pulse counter with one or two channels, or a totaliser. Its rates are raw: no coefficient is applied."""
+
+    def __init__(
+        self,
+        counters: list[Counter],
+        healthy: Input | None,
+        measures: str,
+        counts_per_unit: float,
+        update_ms: int,
+        product: Product,
+        limits: Limits,
+    ) -> None:
+        self.healthy = healthy
+        self.measures = measures
+        self.counts_per_unit = counts_per_unit
+        self.product = product
+        self.coefficients = {VOLUME: Coefficient(1.0), MASS: Coefficient(1.0)}
+        self.litres_per_count = (1.0 if measures == VOLUME else 1000 / _ASSUMED_KG_M3) / counts_per_unit
+        self.total = 0  # counts since this run began
+        self.flow_l_s = 0.0  # over a short window
+        self.moved_ms = 0  # when the count last moved
+        self.faults: dict[str, str] = {}  # found by the latest `read`; each makes the quantity uncertain
+        self.window_ms = max(600, 6 * update_ms)
+        most = 2 * limits.max_flow_m3_h / 3600 * counts_per_unit
+        noise = round(0.5 * counts_per_unit)
+        self.trackers = [Tracker(counter, most, update_ms, noise) for counter in counters]
+        self._update_ms = update_ms
+        self._limits = limits
+        self._fast = Rate(self.window_ms // 3)
+        self._slow = Rate(self.window_ms)
+        self._point_ms = 0  # the newest point in the rate windows
+        self._counted_ms = 0  # when the reading that last moved the count was taken
+        self._sound_ms = 0  # when a meter that has reported a fault will have caught up
+        self._compared = 0  # counts of the first channel since the two were last set level
+        self._lead = 0  # and how far it is ahead of the second
+        self._apart = Delay(max(_APART_MS, 2 * update_ms))
+
+    def read(self, now_ms: int) -> int:
+        """The new counts."""
+        product = self.product
+        product.update()
+        if self.measures == MASS and product.density_kg_m3:
+            self.litres_per_count = 1000 / product.density_kg_m3 / self.counts_per_unit
+        if self.faults:
+            self.faults = {}
+        if self.healthy is not None and not self.healthy.proves(now_ms):
+            self._sound_ms = now_ms + self.window_ms
+        tracker = self.trackers[0]
+        counts = tracker.advance()
+        if tracker.fault:
+            self.faults[tracker.fault] = "the count may be incomplete"
+            tracker.fault = None
+        if counts:
+            self.total += counts
+            self.moved_ms = now_ms
+            self._counted_ms = tracker.stamp_ms
+        if tracker.stamp_ms - self._point_ms > (_POINT_SPACING_MS if counts else self._update_ms):
+            self._point_ms = stamp_ms = tracker.stamp_ms
+            self._fast.add(stamp_ms, self.total)
+            self._slow.add(stamp_ms, self.total)
+            self.flow_l_s = self._fast.per_ms * 1000 * self.litres_per_count
+        if len(self.trackers) > 1:
+            self._compare(counts)
+        return counts
+
+    def current(self, now_ms: int) -> bool:
+        """Whether the count is up to date. A meter that reports a fault may repeat an old total until soon after."""
+        return self.trackers[0].current() and now_ms >= self._sound_ms
+
+    def steady_flow_l_s(self) -> float | None:
+        """The flow over a long window, or None while it is changing."""
+        slow = self._slow.per_ms
+        if abs(self._fast.per_ms - slow) > _STEADY * slow:
+            return None
+        return slow * 1000 * self.litres_per_count
+
+    def unseen_l(self, now_ms: int) -> float:
+        """What has flowed, at the present rate, since the last credited reading was taken."""
+        return self.flow_l_s * min(now_ms - self._counted_ms, self._update_ms + 200) / 1000
+
+    def new_tally(self) -> Tally:
+        return Tally(self.measures, self.counts_per_unit, self.coefficients)
+
+    def level_channels(self) -> None:
+        self._compared = self._lead = 0
+
+    def book(self, tally: Tally, counts: int) -> None:
+        tally.count(counts, self.flow_l_s * 3.6)
+        product = self.product
+        if product.sure and product.temperature_c is not None and product.density_kg_m3 is not None:
+            tally.weigh(product.temperature_c, product.density_kg_m3)
+
+    def snapshot(self) -> dict[str, Any]:
+        positions = [tracker.position for tracker in self.trackers]
+        return {"scale": self._scale(), "positions": positions, "channels": [self._compared, self._lead]}
+
+    def restore(self, saved: dict[str, Any], now_ms: int) -> bool:
+        """Carry on from the saved positions, unless they belong to another meter."""
+        if saved["scale"] != self._scale():
+            return False
+        for index, tracker in enumerate(self.trackers):
+            tracker.restore(saved["positions"][index], now_ms)
+        self._compared, self._lead = saved["channels"]  # one channel may have been saved a few readings behind
+        return True
+
+    def _scale(self) -> list[Any]:
+        return [self.measures, self.counts_per_unit, [tracker.port.modulus for tracker in self.trackers]]
+
+    def _compare(self, counts: int) -> None:
+        second = self.trackers[1]
+        self._compared += counts
+        self._lead += counts - second.advance()
+        if second.fault or self.faults:
+            if not self.faults:
+                self.faults["dual_pulse"] = "the second channel's counter was reset, or jumped"
+            second.fault = None
+            self.level_channels()
+        skew_ms = abs(self.trackers[0].stamp_ms - second.stamp_ms)
+        if skew_ms > self._update_ms:
+            return  # one channel is waiting out a spike, or a gap
+        limits = self._limits
+        allowed = limits.dual_pulse_counts + self._compared * limits.dual_pulse_pct / 100
+        apart = abs(self._lead) > allowed + self._fast.per_ms * (skew_ms + 20)
+        if self._apart.held(apart, second.port.total.source.stamp_ms):
+            self.faults["dual_pulse"] = f"channel {'B' if self._lead > 0 else 'A'} is {abs(self._lead)} pulses behind"
+            self.level_channels()

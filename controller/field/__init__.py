@@ -1,0 +1,1 @@
+"""The scan, and its way from the config's wiring to the devices."""

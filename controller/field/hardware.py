@@ -1,0 +1,95 @@
+"""From the config's wiring to drivers and ports."""
+
+from controller.config.device import DeviceConfig
+from controller.config.scale import ScaleConfig
+from controller.config.wiring import Coil, Register, Signal, point_of
+from controller.field.connections import Connections
+from hal.analogue import SetPoint
+from hal.device import Device
+from hal.modbus.checked import CheckedDevice, Setting
+from hal.modbus.codec import Point
+from hal.modbus.device import Watchdog
+from hal.modbus.link import Link
+from hal.ports import Counter, Input, Output, Scale, Source
+from hal.scales import cas, sics, tenzo, toledo, xk3190
+from hal.scales.codec import Codec
+from hal.scales.indicator import Indicator
+from hal.stream import Stream
+
+_PRECISION = {"f32": 2.0**-23, "f64": 2.0**-52}
+
+
+def codec_of(device: DeviceConfig) -> Codec:
+    match device.protocol:
+        case "tenzo-m":
+            return tenzo.TenzoM(device.device_id, device.unit, device.checksum)
+        case "toledo":
+            return toledo.Toledo(device.unit, device.checksum, device.dummy_zeros)
+        case "cas":
+            return cas.Cas()
+        case "xk3190":
+            return xk3190.Xk3190(device.unit)
+        case "xk3190-polled":
+            return xk3190.Xk3190Polled(device.device_id, device.unit)
+        case "mt-sics":
+            return sics.MtSics()
+    raise ValueError(f"{device.protocol} is not an indicator's protocol")
+
+
+def indicator_of(name: str, device: DeviceConfig, stream: Stream) -> Indicator:
+    return Indicator(Source(name, device.stale_ms), stream, codec_of(device), device.timeout_ms, device.poll_ms)
+
+
+def settings_of(device: DeviceConfig) -> list[Setting]:
+    return [Setting(each.address, each.count, each.value, each.why) for each in device.settings]
+
+
+def _module_of(name: str, device: DeviceConfig, link: Link) -> CheckedDevice:
+    watchdog = Watchdog(**device.watchdog.model_dump()) if device.watchdog else None
+    uptime = point_of(device.uptime) if device.uptime else None
+    return CheckedDevice(Source(name, device.stale_ms), link, watchdog, device.max_gap, settings_of(device), uptime)
+
+
+class Hardware:
+    def __init__(self, devices: dict[str, DeviceConfig], connections: Connections) -> None:
+        self.devices: dict[str, Device] = {}
+        self._modules: dict[str, CheckedDevice] = {}
+        self._indicators: dict[str, Indicator] = {}
+        for name, device in devices.items():
+            if device.is_indicator():
+                self.devices[name] = self._indicators[name] = indicator_of(
+                    name, device, connections.stream(name, device)
+                )
+            else:
+                self.devices[name] = self._modules[name] = _module_of(name, device, connections.link(name, device))
+
+    def input(self, signal: Signal, point: Point | None = None) -> Input:
+        """Bind a signal, converted as its config says or else as `point` does."""
+        module, point = self._modules[signal.device], point or signal.point()
+        if isinstance(signal, Register) and signal.status:
+            return module.bind_vouched(point, point_of(signal.status), signal.status.good)
+        return module.bind_input(point)
+
+    def optional(self, signal: Signal | None) -> Input | None:
+        return self.input(signal) if signal else None
+
+    def output(self, coil: Coil) -> Output:
+        return self._modules[coil.device].bind_output(coil.point())
+
+    def set_point(self, register: Signal, gate: Output) -> SetPoint:
+        """A holding register that is written as zero unless the veto has `gate` on."""
+        return self._modules[register.device].bind_set_point(register.point(), gate)
+
+    def counter(self, register: Register, counts_per_unit: float, retentive: bool) -> Counter:
+        """An integer is read as it stands; a floating-point total is scaled to counts."""
+        point = register.point()
+        if register.type in _PRECISION:
+            point.scale *= counts_per_unit
+            return Counter(self.input(register, point), 0, _PRECISION[register.type], retentive)
+        point.scale, point.type = 1, "u" + register.type[1:]  # a signed counter wraps just as an unsigned one does
+        return Counter(self.input(register, point), 2 ** (16 * point.size), 0.0, retentive)
+
+    def scale(self, config: ScaleConfig) -> Scale:
+        if config.weight_kg is None:
+            return self._indicators[config.device or ""].scale
+        return Scale(self.input(config.weight_kg), self.optional(config.stable), self.optional(config.overload))

@@ -1,0 +1,1 @@
+"""What the whole station keeps, one package a register."""

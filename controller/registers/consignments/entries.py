@@ -1,0 +1,77 @@
+"""From a command's job and rows to what its record holds: the keys that change, checked, and what they replace."""
+
+from dataclasses import dataclass, field
+
+from controller.core.unit import Refusal
+from controller.metrology import car_number
+from controller.registers.consignments.consignment import Consignment
+from controller.registers.consignments.drafts import Keys, checked_job, checked_row, difference, flat, merged, row_model
+
+
+@dataclass
+class Changes:
+    job: Keys = field(default_factory=dict)
+    rows: list[Keys] = field(default_factory=list)
+    corrects: list[Keys] = field(default_factory=list)
+    """Each value that is replaced: `car`, `key`, `was`, `now`, and the `seq` that had entered it."""
+
+
+def changes_of(consignment: Consignment, job: Keys, rows: list[Keys]) -> Changes:
+    """Raises InputError for a value that the calculation would not take."""
+    method = consignment.method
+    new_job = checked_job(method, merged(consignment.job, job))
+    changes = Changes(difference(consignment.job, new_job))
+    changes.corrects += _replaced(consignment, None, consignment.job, new_job)
+    for row in rows:
+        car = row["car"]
+        old = consignment.rows.get(car, {})
+        new = checked_row(method, new_job, merged(old, row))
+        if changed := difference(old, new):
+            changes.rows.append({"car": car} | changed)
+            changes.corrects += _replaced(consignment, car, old, new)
+    if row_model(method, new_job) is not row_model(method, consignment.job):
+        for car in consignment.rows.keys() - {row["car"] for row in rows}:
+            checked_row(method, new_job, consignment.rows[car])
+    return changes
+
+
+def require_new(consignment: Consignment, rows: list[Keys], own_numbers: bool) -> None:
+    require_once(rows)
+    for car in (row["car"] for row in rows):
+        if car in consignment.rows:
+            raise Refusal("duplicate_car", f"car {car}: it is already in the consignment {consignment.number}")
+        if not own_numbers and (fault := car_number.fault(car)):
+            raise Refusal("bad_car_number", f"car {car}: {fault}")
+
+
+def require_once(rows: list[Keys]) -> None:
+    places: dict[str, int] = {}
+    for place, row in enumerate(rows, 1):
+        if (first := places.setdefault(row["car"].casefold(), place)) != place:
+            raise Refusal("duplicate_car", f"car {row['car']}: it is listed twice, in places {first} and {place}")
+
+
+def require_listed(consignment: Consignment, car: str) -> None:
+    if car not in consignment.rows:
+        raise Refusal("unknown_car", f"car {car}: it is not in the consignment {consignment.number}")
+
+
+def refuse_replacing(changes: Changes) -> None:
+    for each in changes.corrects:
+        place = f"car {each['car']}: {each['key']}" if each["car"] else each["key"]
+        message = f"{place} is already {str(each['was'])[:200]}, from record {each['seq']}; correct it, with a reason"
+        raise Refusal("already_entered", message)
+
+
+def _replaced(consignment: Consignment, car: str | None, old: Keys, new: Keys) -> list[Keys]:
+    now = flat(new)
+    found = [
+        {"car": car, "key": key, "was": was, "now": now.get(key), "seq": consignment.entered_in.get((car, key))}
+        for key, was in flat(old).items()
+        if now.get(key) != was
+    ]
+    for side in ("empty", "loaded"):
+        key, weighing = f"{side}_t", consignment.taken.get(car or "", {}).get(side)
+        if weighing and key in new and key not in old:
+            found.append({"car": car, "key": key, "was": weighing["mass_t"], "now": new[key], "seq": weighing["seq"]})
+    return found

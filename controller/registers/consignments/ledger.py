@@ -1,0 +1,99 @@
+"""The consignments that are under way and the last ones that were closed, and the writing of their records."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import structlog
+
+from controller.agents.context import Context
+from controller.journal.chain import Record
+from controller.journal.reader import JournalError
+from controller.registers.cars.register import Cars
+from controller.registers.consignments.consignment import ENTRY, Consignment, rebuilt
+from controller.registers.consignments.dips import Dips
+from controller.registers.consignments.drafts import Keys, merged
+from controller.registers.consignments.entries import Changes
+from controller.registers.consignments.review import Review
+from controller.registers.consignments.weights import Weights
+from controller.registers.tables.register import Tables
+
+MAX_CLOSED = 100
+MAX_REOPENED = 1000
+
+log = structlog.get_logger()
+
+
+class Ledger:
+    def __init__(self, context: Context) -> None:
+        self.open: dict[str, Review] = {}
+        self.closed: list[Keys] = []
+        """Headings, the newest first. The list is replaced, never changed."""
+        self.unreadable: dict[str, int] = {}
+        """The last seq of each open consignment whose records could not be read at start-up."""
+        self.weights = Weights(context.register(Cars))
+        self._dips = Dips(context.register(Tables))
+        self._reopened: dict[str, int] = {}
+        self._context = context
+
+    def enter(self, consignment: Consignment, event: str, changes: Changes, facts: Keys) -> Record:
+        """Record an entry, with the weighings or the tables that its cars take."""
+        rows = [merged(consignment.rows.get(row["car"], {}), row) for row in changes.rows]
+        fields: Keys = {"event": event, "job": changes.job, "rows": changes.rows, "corrects": changes.corrects}
+        fields |= {"taken": self._news(consignment, rows), "car": None, "reason": None}
+        return self.record(consignment, ENTRY, fields | facts)
+
+    def refresh(self, consignment: Consignment, cars: Iterable[str]) -> bool:
+        """Record what the other registers now have for these cars, if that is anything new."""
+        taken = self._news(consignment, [consignment.rows[car] for car in cars])
+        if taken:
+            self.enter(consignment, "taken", Changes(), {"taken": taken})
+        return bool(taken)
+
+    def record(self, consignment: Consignment, kind: str, fields: Keys) -> Record:
+        heading = {"consignment": consignment.number, "method": consignment.method, "command_id": None, "user": None}
+        links = {
+            "opened_seq": consignment.opened_seq,
+            "previous_seq": consignment.seqs[-1] if consignment.seqs else None,
+        }
+        record = self._context.books.record(kind, None, heading | links | fields)
+        consignment.apply(record)
+        if fields.get("event") == "reopened":
+            self._reopened = dict(
+                [*self._reopened.items(), (str(record["previous_seq"]), record["seq"])][-MAX_REOPENED:]
+            )
+        if consignment.state in ("final", "cancelled"):
+            del self.open[consignment.number]
+            self.closed = [consignment.heading(), *self.closed[: MAX_CLOSED - 1]]
+        elif consignment.number not in self.open:
+            self.open[consignment.number] = Review(consignment, self._dips)
+            self.closed = [each for each in self.closed if each["opened_seq"] != consignment.opened_seq]
+        return record
+
+    def follower_of(self, final: Record) -> int | None:
+        """The seq of the record that reopened this final result, as far as the last reopenings show."""
+        return self._reopened.get(str(final["seq"]))
+
+    def snapshot(self) -> dict[str, Any]:
+        last_seqs = {number: review.consignment.seqs[-1] for number, review in self.open.items()}
+        kept = {"closed": self.closed, "spent": self.weights.spent, "reopened": self._reopened}
+        return {"open": self.unreadable | last_seqs, **kept}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.closed, self.weights.spent = saved.get("closed", []), saved.get("spent", {})
+        self._reopened = saved.get("reopened", {})
+        for number, last_seq in saved.get("open", {}).items():
+            try:
+                self.open[number] = Review(rebuilt(last_seq, self._context.record), self._dips)
+            except JournalError as error:
+                log.error("a consignment cannot be read", consignment=number, problem=str(error))
+                self.unreadable[number] = last_seq
+
+    def _news(self, consignment: Consignment, rows: list[Keys]) -> dict[str, Keys]:
+        news = {}
+        for row in rows:
+            car = row["car"]
+            held = consignment.taken.get(car, {})
+            taken = self._dips.take(row, held) if consignment.method == "dip" else self.weights.take(consignment, car)
+            if taken != held and (held or any(taken.values())):
+                news[car] = taken
+        return news

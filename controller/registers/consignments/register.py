@@ -1,0 +1,204 @@
+"""Receipts and shipments of mazut, from the list of cars to the final mass."""
+
+from typing import Any
+
+from controller.agents.agent import OPERATORS, Action, Request
+from controller.agents.context import Context
+from controller.core.unit import Refusal
+from controller.registers.cars.commands import MAX_TRAIN_CARS
+from controller.registers.cars.register import Cars
+from controller.registers.consignments import commands, entries
+from controller.registers.consignments.consignment import RESULT, Consignment, rebuilt
+from controller.registers.consignments.drafts import Keys, numbered
+from controller.registers.consignments.entries import Changes, changes_of
+from controller.registers.consignments.ledger import Ledger
+from controller.registers.tables.register import Tables
+
+MAX_OPEN = 30
+MAX_OPEN_CARS = 1000
+MAX_RECORDS = 3000
+"""Of one consignment. Past it, the consignment can still get its result, or be cancelled."""
+
+
+class Consignments:
+    """A `Register`."""
+
+    def __init__(self, context: Context) -> None:
+        self.revision = 0
+        self.actions = {
+            "consignment_open": Action(commands.Open, OPERATORS, self._open),
+            "consignment_add": Action(commands.Add, OPERATORS, self._add),
+            "consignment_enter": Action(commands.Enter, OPERATORS, self._enter),
+            "consignment_correct": Action(commands.Correct, OPERATORS, self._enter),
+            "consignment_remove": Action(commands.Remove, OPERATORS, self._remove),
+            "consignment_choose_trip": Action(commands.ChooseTrip, OPERATORS, self._choose_trip),
+            "consignment_account": Action(commands.About, OPERATORS, self._account),
+            "consignment_cancel": Action(commands.Cancel, OPERATORS, self._cancel),
+            "consignment_reopen": Action(commands.Reopen, OPERATORS, self._reopen),
+        }
+        self._context = context
+        self._ledger = Ledger(context)
+        context.register(Cars).subscribe(lambda car: self._follow("weighing", car))
+        context.register(Tables).subscribe(lambda: self._follow("dip", None))
+
+    def view(self) -> dict[str, Any]:
+        ledger = self._ledger
+        under_way = [review.view() for review in ledger.open.values()]
+        return {"open": under_way, "closed": ledger.closed, "unreadable": list(ledger.unreadable)}
+
+    def snapshot(self) -> dict[str, Any]:
+        return self._ledger.snapshot()
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._ledger.restore(saved)
+
+    def _open(self, request: Request, fields: commands.Open) -> None:
+        seq = self._context.books.last_seq + 1
+        consignment = Consignment(fields.consignment or f"C-{seq}", fields.method, seq)
+        if consignment.number in (each["consignment"] for each in self._ledger.closed if each["state"] == "final"):
+            raise Refusal("duplicate_consignment", f"The consignment {consignment.number} is already final")
+        self._require_place(consignment)
+        changes = changes_of(consignment, fields.job, self._new_cars(consignment, fields))
+        if "direction" not in changes.job:
+            raise Refusal("invalid_field", "job: direction: give receipt or shipment")
+        self._write(request, consignment, "opened", changes)
+
+    def _add(self, request: Request, fields: commands.Add) -> None:
+        consignment = self._editable(fields.consignment)
+        self._write(request, consignment, "added", changes_of(consignment, {}, self._new_cars(consignment, fields)))
+
+    def _enter(self, request: Request, fields: commands.Enter) -> None:
+        consignment, rows = self._editable(fields.consignment), numbered(fields.rows)
+        entries.require_once(rows)
+        for row in rows:
+            entries.require_listed(consignment, row["car"])
+        changes = changes_of(consignment, fields.job, rows)
+        if not changes.job and not changes.rows:
+            raise Refusal("no_change", "The consignment already has these values")
+        if isinstance(fields, commands.Correct):
+            self._write(request, consignment, "corrected", changes, reason=fields.reason)
+        else:
+            entries.refuse_replacing(changes)
+            self._write(request, consignment, "entered", changes)
+
+    def _remove(self, request: Request, fields: commands.Remove) -> None:
+        consignment = self._editable(fields.consignment)
+        entries.require_listed(consignment, fields.car)
+        self._write(request, consignment, "removed", Changes(), car=fields.car, reason=fields.reason)
+        self._release(consignment, [fields.car])
+
+    def _choose_trip(self, request: Request, fields: commands.ChooseTrip) -> None:
+        consignment, weights = self._editable(fields.consignment), self._ledger.weights
+        cars = [car for car, taken in consignment.taken.items() if taken.get("newer_trip")]
+        if fields.car:
+            entries.require_listed(consignment, fields.car)
+            held = consignment.taken.get(fields.car, {}).get("trip")
+            cars = [fields.car] if held and weights.newest(consignment, fields.car)["trip"] not in (None, held) else []
+        if not cars:
+            raise Refusal("no_change", "There is no other trip to choose")
+        if fields.trip == "newest":
+            self._require_free(consignment, cars)
+        taken = {car: weights.choose(consignment, car, fields.trip) for car in cars}
+        self._write(request, consignment, "trip_chosen", Changes(), car=fields.car, taken=taken)
+
+    def _account(self, request: Request, fields: commands.About) -> None:
+        consignment = self._find(fields.consignment)
+        self.revision += self._ledger.refresh(consignment, consignment.rows)
+        if consignment.result and consignment.result_is_current():
+            awaiting = ", ".join(consignment.result["awaiting"])
+            raise Refusal("no_change", f"Record {consignment.seqs[-1]} is its result until it has {awaiting}")
+        today = self._context.clock.wall().date().isoformat()
+        facts = self._ledger.open[consignment.number].account(request.user, today)
+        self._ledger.record(consignment, RESULT, {"command_id": request.id, "user": request.user} | facts)
+        self._ledger.weights.spend(consignment)
+        self.revision += 1
+        request.reply |= {"consignment": consignment.number, **(consignment.result or {})}
+
+    def _cancel(self, request: Request, fields: commands.Cancel) -> None:
+        consignment = self._find(fields.consignment)
+        result_seq = consignment.result and consignment.result["seq"]
+        self._write(request, consignment, "cancelled", Changes(), reason=fields.reason, cancels_seq=result_seq)
+        self._release(consignment, list(consignment.rows))
+
+    def _reopen(self, request: Request, fields: commands.Reopen) -> None:
+        consignment = rebuilt(self._last_final_seq(fields), self._context.record)
+        self._require_place(consignment)
+        self._require_room(len(consignment.rows))
+        self._write(request, consignment, "reopened", Changes(), reason=fields.reason)
+
+    def _last_final_seq(self, fields: commands.Reopen) -> int:
+        record = (self._context.record(fields.result_seq) if fields.result_seq else None) or {}
+        is_final = record.get("kind") == RESULT and record["status"] == "final"
+        for each in self._ledger.closed:
+            if each["consignment"] == fields.consignment or (is_final and each["opened_seq"] == record["opened_seq"]):
+                if each["state"] != "final":
+                    raise Refusal("consignment_closed", f"The consignment {each['consignment']} was cancelled")
+                return int(each["last_seq"])
+        if not is_final:
+            raise Refusal("unknown_consignment", "No such consignment is listed as final, or has that final result")
+        if later := self._ledger.follower_of(record):
+            raise Refusal("superseded", f"Record {record['seq']} is not its last: it was reopened in record {later}")
+        return int(record["seq"])
+
+    def _write(self, request: Request, consignment: Consignment, event: str, changes: Changes, **facts: Any) -> None:
+        record = self._ledger.enter(
+            consignment, event, changes, {"command_id": request.id, "user": request.user} | facts
+        )
+        self.revision += 1
+        request.reply |= {"seq": record["seq"], "consignment": consignment.number}
+        if review := self._ledger.open.get(consignment.number):
+            request.reply["problems"] = review.problems()
+
+    def _follow(self, method: str, car: str | None) -> None:
+        """Take what is new from the register of cars, for one car, or from that of tables, for all."""
+        for consignment in [review.consignment for review in self._ledger.open.values()]:
+            if consignment.method == method and (car is None or car in consignment.rows):
+                self.revision += self._ledger.refresh(consignment, consignment.rows if car is None else [car])
+
+    def _release(self, consignment: Consignment, cars: list[str]) -> None:
+        if consignment.method == "weighing":
+            self._ledger.weights.release(consignment, cars)
+            for car in cars:
+                self._follow("weighing", car)
+
+    def _new_cars(self, consignment: Consignment, fields: commands.Open | commands.Add) -> list[Keys]:
+        rows = numbered(fields.rows)
+        entries.require_new(consignment, rows, fields.own_numbers)
+        if len(consignment.rows) + len(rows) > MAX_TRAIN_CARS:
+            raise Refusal("register_full", f"A consignment has at most {MAX_TRAIN_CARS} cars")
+        self._require_room(len(rows))
+        self._require_free(consignment, [row["car"] for row in rows])
+        return rows
+
+    def _require_free(self, consignment: Consignment, cars: list[str]) -> None:
+        """Until a consignment has a result, its cars' next readings are its own."""
+        for other in (review.consignment for review in self._ledger.open.values()):
+            if other is not consignment and other.method == consignment.method:
+                busy = [car for car in cars if car in other.rows and car not in other.car_results]
+                if busy:
+                    raise Refusal("car_in_use", f"car {busy[0]}: it is in {other.number}, and has no result there yet")
+
+    def _require_place(self, consignment: Consignment) -> None:
+        if consignment.number in self._ledger.open or consignment.number in self._ledger.unreadable:
+            raise Refusal("duplicate_consignment", f"The consignment {consignment.number} is already open")
+        if len(self._ledger.open) >= MAX_OPEN:
+            raise Refusal("register_full", f"{MAX_OPEN} consignments are open; finish or cancel one")
+
+    def _require_room(self, cars: int) -> None:
+        if cars + sum(len(review.consignment.rows) for review in self._ledger.open.values()) > MAX_OPEN_CARS:
+            raise Refusal("register_full", f"The open consignments may have {MAX_OPEN_CARS} cars; finish one")
+
+    def _editable(self, number: str) -> Consignment:
+        consignment = self._find(number)
+        if len(consignment.seqs) >= MAX_RECORDS:
+            raise Refusal("register_full", f"The consignment {number} has {MAX_RECORDS} records")
+        return consignment
+
+    def _find(self, number: str) -> Consignment:
+        if number in self._ledger.open:
+            return self._ledger.open[number].consignment
+        for each in self._ledger.closed:
+            if each["consignment"] == number:
+                message = f"The consignment {number} is {each['state']}: see record {each['last_seq']}"
+                raise Refusal("consignment_closed", message)
+        raise Refusal("unknown_consignment", f"No consignment {number} is open")

@@ -1,0 +1,141 @@
+"""A weighed consignment's link to the register of cars: which weighings are its own, and what the scale was."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from controller.calc.weighing import TrainCar
+from controller.metrology.weighing import require_cargo
+from controller.registers.cars.register import Cars
+from controller.registers.cars.trips import SIDES
+from controller.registers.consignments.consignment import Consignment
+from controller.registers.consignments.drafts import Keys
+
+MAX_SPENT = 2000
+
+_NO_TRIP: Keys = {"trip": None, "empty": None, "loaded": None, "capacity_t": None, "newer_trip": None}
+
+
+class Weights:
+    def __init__(self, cars: Cars) -> None:
+        self.spent: dict[str, list[int]] = {}
+        """Each car's last trip that has a result, and that consignment's `opened_seq`. Replaced, never changed."""
+        self._cars = cars
+
+    def take(self, consignment: Consignment, car: str) -> Keys:
+        """A car's weighings, as they now stand. A whole pair is never given up for a later trip's unasked."""
+        held, newest = _NO_TRIP | consignment.taken.get(car, {}), self.newest(consignment, car)
+        if _marks(held) & _marks(newest):
+            return newest
+        held |= {side: self._as_corrected(car, side, held[side]) for side in SIDES}
+        if car in consignment.car_results:
+            return held
+        if not (held["empty"] and held["loaded"]):
+            return newest
+        return held | {"newer_trip": None if newest["trip"] == held.get("declined_trip") else newest["trip"]}
+
+    def choose(self, consignment: Consignment, car: str, trip: str) -> Keys:
+        newest = self.newest(consignment, car)
+        held = self.take(consignment, car)
+        return newest if trip == "newest" else held | {"newer_trip": None, "declined_trip": newest["trip"]}
+
+    def newest(self, consignment: Consignment, car: str) -> Keys:
+        """The car's current trip, unless another consignment has accounted for it."""
+        trip = self._cars.weighings(car)
+        spent_trip, spent_by = self.spent.get(car, (0, 0))
+        if trip["trip"] is None or (trip["trip"] <= spent_trip and spent_by != consignment.opened_seq):
+            return _NO_TRIP
+        return _NO_TRIP | {key: trip[key] for key in ("trip", "capacity_t", *SIDES)}
+
+    def spend(self, consignment: Consignment) -> None:
+        trips = {
+            car: [taken["trip"], consignment.opened_seq]
+            for car, taken in consignment.taken.items()
+            if taken.get("trip") and taken["trip"] >= self.spent.get(car, [0])[0]
+        }
+        others = [item for item in self.spent.items() if item[0] not in trips]
+        self.spent = dict([*others, *trips.items()][-MAX_SPENT:])
+
+    def release(self, consignment: Consignment, cars: Iterable[str]) -> None:
+        freed = {car for car in cars if self.spent.get(car, [0, 0])[1] == consignment.opened_seq}
+        self.spent = {car: spent for car, spent in self.spent.items() if car not in freed}
+
+    def _as_corrected(self, car: str, side: str, weighing: Keys | None) -> Keys | None:
+        latest = weighing and (self._cars.latest(weighing["first_seq"]) or weighing)
+        return latest if latest and (latest["car"], latest["side"], latest["void"]) == (car, side, False) else None
+
+
+def _marks(trip: Keys) -> set[int]:
+    """What a trip is known by. Its own number changes if its first weighing is voided."""
+    return {trip["trip"], *(trip[side]["first_seq"] for side in SIDES if trip[side])} - {None}
+
+
+def weighed_row(row: Keys, taken: Keys) -> Keys:
+    """The row with the bridge's weights. One that was typed stands before the bridge's, and is marked."""
+    found: Keys = {"capacity_t": taken["capacity_t"]} if taken.get("capacity_t") else {}
+    for side in SIDES:
+        if f"{side}_t" in row:
+            found[f"{side}_by_hand"] = True
+        elif weighing := taken.get(side):
+            speed_km_h = weighing["speed_km_h"]
+            row = row | {f"{side}_t": weighing["mass_t"], f"{side}_date": weighing["time"][:10]}
+            row |= {f"{side}_by_hand": weighing["by_hand"]} | (
+                {} if speed_km_h is None else {f"{side}_speed_km_h": abs(speed_km_h)}
+            )
+    return row | {key: value for key, value in found.items() if key not in row}
+
+
+def weight_problem(row: Keys, taken: Keys) -> str | None:
+    """Of a row that has its weights."""
+    if taken.get("newer_trip"):
+        return f"it was weighed on a new trip in record {taken['newer_trip']}; choose the trip that belongs here"
+    try:
+        if "empty_t" in row and "loaded_t" in row:
+            require_cargo(row["loaded_t"], row["empty_t"])
+    except ValueError as error:
+        return str(error)
+    return None
+
+
+def weighed_job(consignment: Consignment) -> Keys:
+    """The job with the facts of the scale as it was at each weighing. Of several scales, the worst of each counts."""
+    weighings = [
+        weighing
+        for car, taken in consignment.taken.items()
+        for side in SIDES
+        if (weighing := taken.get(side)) and f"{side}_t" not in consignment.rows[car]
+    ]
+    facts: Keys = {}
+    for weighing in weighings:
+        for key, value in weighing["scale"].items():
+            if value is not None and key not in ("mode", "instruments"):
+                facts[key] = (min if isinstance(value, bool) else max)(value, facts.get(key, value))
+    job = consignment.job | facts
+    if weighings:
+        job["mode"] = _mode(consignment, {weighing["mode"] for weighing in weighings})
+    if scales := _scales(weighings):
+        job["instruments"] = [*scales, *job.get("instruments", ())]
+    return job
+
+
+def _mode(consignment: Consignment, modes: set[str]) -> str:
+    """Cars weighed in motion may be judged one by one or as a train, and a train has no car with its own sample."""
+    if modes == {"static"}:
+        return "static"
+    said: str | None = consignment.job.get("mode")
+    if said in ("in-motion", "train"):
+        return said
+    as_train = modes == {"train"} and all(
+        row.keys() <= TrainCar.model_fields.keys() for row in consignment.rows.values()
+    )
+    return "train" if as_train else "in-motion"
+
+
+def _scales(weighings: list[Keys]) -> list[Keys]:
+    """Each scale's newest certificate, or else one that had run out on the day of a weighing."""
+    listed = [(weighing, item) for weighing in weighings for item in weighing["scale"].get("instruments", ())]
+
+    def rank(pair: tuple[Keys, Keys]) -> tuple[bool, Any]:
+        weighing, item = pair
+        return (item.get("valid_until") or "9999") < weighing["time"][:10], weighing["first_seq"]
+
+    return list({weighing["bridge"]: item for weighing, item in sorted(listed, key=rank)}.values())

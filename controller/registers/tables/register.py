@@ -1,0 +1,190 @@
+"""The calibration tables in service: one current version under each name, and every version in the journal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from controller.agents.agent import METROLOGISTS, Action, Request
+from controller.agents.context import Context
+from controller.calc.capacity_tables import spelling
+from controller.core.unit import Refusal
+from controller.journal.reader import JournalError
+from controller.metrology import car_number
+from controller.metrology.capacity_table import CapacityTable
+from controller.registers.tables.commands import ApproveTable, WithdrawTable
+from controller.registers.tables.sources import RECORD_KIND, Candidate, candidate
+
+MAX_TABLES = 1000
+
+_CACHED_TABLES = 256
+_NOTED = ("name", "version", "seq", "valid_until", "error_limit_pct", "sha256")
+
+Entry = dict[str, Any]
+"""A name's newest version, without its rows. It is replaced, never changed."""
+
+
+@dataclass(frozen=True)
+class ApprovedTable:
+    table: CapacityTable
+    name: str
+    version: int
+    seq: int
+    """Of the record that approved it, and holds its rows."""
+    valid_until: str
+    """The last day on which it may be used, as YYYY-MM-DD."""
+    error_limit_pct: float
+    sha256: str
+    vessel: str | None
+
+    def notes(self) -> dict[str, Any]:
+        """What a record says of the table that it used."""
+        return {key: getattr(self, key) for key in _NOTED}
+
+
+class Tables:
+    """A `Register`. Call it with the books' lock held."""
+
+    def __init__(self, context: Context) -> None:
+        self.revision = 0
+        self.actions = {
+            "approve_table": Action(ApproveTable, METROLOGISTS, self._approve),
+            "withdraw_table": Action(WithdrawTable, METROLOGISTS, self._withdraw),
+        }
+        self.approved_in = lru_cache(_CACHED_TABLES)(self._read)
+        """The version that a record approved, by its seq, whatever has become of it since."""
+        self._context = context
+        self._entries: dict[str, Entry] = {}
+        self._subscribers: list[Callable[[], None]] = []
+
+    def take(self, name: str) -> ApprovedTable:
+        """The table, if it may be used today."""
+        entry = self._in_service(name)
+        if entry["valid_until"] < self._today():
+            raise Refusal("table_expired", f"The table {entry['name']} was valid until {entry['valid_until']}")
+        return self.approved_in(entry["seq"])
+
+    def find(self, name: str) -> ApprovedTable | None:
+        """For a live view: the table, even if it has expired. None if there is none, or it cannot be read."""
+        entry = self._entries.get(spelling(name))
+        try:
+            return self.approved_in(entry["seq"]) if entry and not entry["withdrawn_seq"] else None
+        except JournalError:
+            return None
+
+    def stands(self, name: str, seq: int) -> bool:
+        """Whether work done with this version holds good. A withdrawal voids every version before it."""
+        entry = self._entries.get(spelling(name))
+        return entry is not None and seq > entry["void_before_seq"]
+
+    def subscribe(self, callback: Callable[[], None]) -> None:
+        """It is called after each approval and each withdrawal."""
+        self._subscribers.append(callback)
+
+    def view(self) -> dict[str, Any]:
+        return {"tables": list(self._entries.values())}
+
+    def snapshot(self) -> dict[str, Any]:
+        return dict(self._entries)
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._entries = dict(saved)
+
+    def _approve(self, request: Request, fields: ApproveTable) -> None:
+        earlier = self._entries.get(spelling(fields.name))
+        if earlier is None and len(self._entries) >= MAX_TABLES:
+            raise Refusal("register_full", f"The register holds {MAX_TABLES} names")
+        found = candidate(fields, self._context)
+        _check_car(fields.name, found)
+        if found.breaches and not fields.despite_breaches:
+            listed = "; ".join(breach["message"] for breach in found.breaches)[:800]
+            raise Refusal("table_breached", f"The calibration breached its standard: {listed}. See despite_breaches")
+        data = found.data
+        entry = {
+            "name": earlier["name"] if earlier else fields.name,
+            "version": earlier["version"] + 1 if earlier else 1,
+            "vessel": self._vessel(fields, found, earlier),
+            "source": found.source,
+            **self._terms(fields, found),
+            "certificate": fields.certificate,
+            "despite_breaches": fields.despite_breaches if found.breaches else None,
+            "from_mm": data.levels_mm[0],
+            "to_mm": data.levels_mm[-1],
+            "step_mm": data.table().step_mm,
+            "capacity_m3": round(data.volumes_dm3[-1] / 1000, 6),
+            "sha256": data.sha256(),
+        }
+        facts = {"replaces_seq": earlier and earlier["seq"], "source_seq": fields.source_seq, "car": found.car}
+        facts |= {"breaches": found.breaches, "levels_mm": data.levels_mm, "volumes_dm3": data.volumes_dm3}
+        seq = self._record(request, "approved", entry | facts | found.working)
+        void_seq = earlier["void_before_seq"] if earlier else 0
+        self._keep(entry | {"seq": seq, "withdrawn_seq": None, "void_before_seq": void_seq})
+        request.reply |= {key: entry[key] for key in ("name", "version", "valid_until", "capacity_m3")}
+
+    def _withdraw(self, request: Request, fields: WithdrawTable) -> None:
+        entry = self._in_service(fields.name)
+        facts = {"name": entry["name"], "version": entry["version"], "approved_seq": entry["seq"]}
+        seq = self._record(request, "withdrawn", facts | {"reason": fields.reason})
+        self._keep(entry | {"withdrawn_seq": seq, "void_before_seq": seq})
+
+    def _keep(self, entry: Entry) -> None:
+        self._entries[spelling(entry["name"])] = entry
+        self.revision += 1
+        for callback in self._subscribers:
+            callback()
+
+    def _terms(self, fields: ApproveTable, found: Candidate) -> dict[str, Any]:
+        valid_until = fields.valid_until.isoformat() if fields.valid_until else found.valid_until
+        limit_pct = fields.error_limit_pct or found.error_limit_pct
+        if valid_until is None:
+            raise Refusal("invalid_field", "valid_until: give the last day on which the table may be used")
+        if valid_until < self._today():
+            raise Refusal("out_of_range", f"valid_until: {valid_until} is in the past")
+        if limit_pct is None:
+            raise Refusal("invalid_field", "error_limit_pct: give the error limit from the table's title page")
+        return {"valid_until": valid_until, "error_limit_pct": limit_pct}
+
+    def _vessel(self, fields: ApproveTable, found: Candidate, earlier: Entry | None) -> str | None:
+        """Tanks and car types are both known by numbers, and one's table must never stand in for the other's."""
+        is_tank = spelling(fields.name) in map(spelling, self._context.config.tanks)
+        said = {fields.vessel, found.vessel, earlier and earlier["vessel"], "tank" if is_tank else None}
+        vessels = [vessel for vessel in ("car", "tank") if vessel in said]
+        if len(vessels) > 1:
+            raise Refusal("invalid_field", f"name: {fields.name} cannot be the name of both a tank's table and a car's")
+        return vessels[0] if vessels else None
+
+    def _record(self, request: Request, event: str, facts: dict[str, Any]) -> int:
+        fields = {"command_id": request.id, "user": request.user, "event": event, **facts}
+        seq: int = self._context.books.record(RECORD_KIND, None, fields)["seq"]
+        request.reply["seq"] = seq
+        return seq
+
+    def _in_service(self, name: str) -> Entry:
+        entry = self._entries.get(spelling(name))
+        if entry is None:
+            raise Refusal("no_table", f"No calibration table is approved under the name {name}")
+        if entry["withdrawn_seq"]:
+            raise Refusal("no_table", f"The table {entry['name']} was withdrawn: see record {entry['withdrawn_seq']}")
+        return entry
+
+    def _read(self, seq: int) -> ApprovedTable:
+        record = self._context.record(seq)
+        try:
+            if record is None:
+                raise KeyError(seq)
+            table = CapacityTable(record["levels_mm"], record["volumes_dm3"])
+            return ApprovedTable(table, vessel=record["vessel"], **{key: record[key] for key in _NOTED})
+        except (KeyError, TypeError, ValueError) as error:
+            raise JournalError(f"The table of record {seq} is lost or damaged; run `naliv journal verify`") from error
+
+    def _today(self) -> str:
+        return self._context.clock.wall().date().isoformat()
+
+
+def _check_car(name: str, found: Candidate) -> None:
+    """A name of eight digits is a car's number."""
+    if len(name) == 8 and name.isdigit():
+        if fault := car_number.fault(name):
+            raise Refusal("invalid_field", f"name: car {name}: {fault}")
+        if found.car not in (None, name):
+            raise Refusal("invalid_field", f"name: the calibration is of car {found.car}, not {name}")

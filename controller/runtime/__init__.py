@@ -1,0 +1,1 @@
+"""A station in real time: its threads, its helper processes, its health and systemd."""

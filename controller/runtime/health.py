@@ -1,0 +1,71 @@
+"""How the controller itself is doing: the payload of the topic `health`, and the source of its metrics."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import structlog
+
+from controller.journal.reader import JournalError
+from controller.station.station import Station
+from hal.ports import Source
+
+STEP_S = 0.5
+"""A jump of the calendar by this much is a step. NTP's slewing stays far below it."""
+
+log = structlog.get_logger()
+
+
+class Health:
+    """`review` asks the disk, and may wait for it: call it from a thread that nothing else depends on."""
+
+    def __init__(self, station: Station, now_s: Callable[[], float] = time.monotonic) -> None:
+        self._station = station
+        self._now_s = now_s
+        self._started_s = now_s()
+        self._offset_s: tuple[float, float] | None = None
+        self._steps = 0
+        self._last_step_s: float | None = None
+
+    def review(self) -> dict[str, Any]:
+        station = self._station
+        self._watch_the_clock()
+        try:
+            free_mb: float | None = round(station.journal.free_mb(), 1)
+        except JournalError:
+            free_mb = None
+        published_seq = station.office.published_seq  # read first, so that the difference is never negative
+        return {
+            "uptime_s": round(self._now_s() - self._started_s),
+            "devices": {device.source.name: self._device(device.source) for device in station.scan.devices},
+            "unsent_records": station.journal.head[0] - published_seq,
+            "unwritten_records": len(station.books.drafts),
+            "journal_ok": not station.books.problem,
+            "disk_free_mb": free_mb,
+            "clock_steps": self._steps,
+            "last_clock_step_s": self._last_step_s,
+        }
+
+    def _device(self, source: Source) -> dict[str, Any]:
+        stats = self._station.scan.stats[source.name]
+        with self._station.scan.hold() as now_ms:
+            up = source.fresh(now_ms)
+            errors = source.breaks + (source.seen and not up)  # the source counts a gap only once it is over
+        return {
+            "scans": stats.cycles,
+            "late_p99_ms": round(min(stats.late_ms(0.99), stats.max_late_ms), 1),
+            "late_max_ms": round(stats.max_late_ms, 1),
+            "link_up": up,
+            "link_errors": errors,
+            "problem": source.problem or None,
+        }
+
+    def _watch_the_clock(self) -> None:
+        """The calendar's offset is known between two bounds, since this thread may be held up between its readings."""
+        before_s, wall_s, after_s = self._now_s(), self._station.clock.wall().timestamp(), self._now_s()
+        least_s, most_s = wall_s - after_s, wall_s - before_s
+        if self._offset_s and max(least_s - self._offset_s[1], self._offset_s[0] - most_s) >= STEP_S:
+            self._steps += 1
+            self._last_step_s = round(least_s - self._offset_s[0], 3)
+            log.warning("the clock has been set: records' times jump here", step_s=self._last_step_s)
+        self._offset_s = least_s, most_s

@@ -1,0 +1,55 @@
+"""sd_notify: telling systemd that the station is ready, alive or stopping. Under anything else it does nothing."""
+
+import os
+import socket
+import time
+from collections.abc import Mapping
+
+import structlog
+
+from controller.field.scan import CycleStats
+
+_FEEDS_A_TIMEOUT = 4
+
+log = structlog.get_logger()
+
+
+class Notifier:
+    """Make it before any helper process: it takes systemd's variables out of the environment."""
+
+    def __init__(self) -> None:
+        address = os.environ.pop("NOTIFY_SOCKET", "")
+        timeout_us, pid = os.environ.pop("WATCHDOG_USEC", ""), os.environ.pop("WATCHDOG_PID", "")
+        self._address = f"\0{address[1:]}" if address.startswith("@") else address
+        watched = timeout_us.isdecimal() and pid in ("", str(os.getpid()))
+        self._every_s = int(timeout_us) / 1e6 / _FEEDS_A_TIMEOUT if watched else None
+        self._due_s = 0.0
+        self._cycles: dict[str, int] = {}
+        self._troubled = False
+
+    def ready(self) -> None:
+        self._send("READY=1")
+
+    def stopping(self) -> None:
+        self._send("STOPPING=1")
+
+    def feed(self, scans: Mapping[str, CycleStats]) -> None:
+        """Call it often. The watchdog is fed only if every device's scan has begun a cycle since it was last fed."""
+        if not self._every_s or time.monotonic() < self._due_s:
+            return
+        cycles = {name: stats.cycles for name, stats in scans.items()}
+        if all(count != self._cycles.get(name, 0) for name, count in cycles.items()):
+            self._cycles, self._due_s = cycles, time.monotonic() + self._every_s
+            self._send("WATCHDOG=1")
+
+    def _send(self, message: str) -> None:
+        if not self._address:
+            return
+        try:
+            with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sender:
+                sender.settimeout(0.5)
+                sender.sendto(message.encode(), self._address)
+        except OSError as error:
+            if not self._troubled:
+                log.warning("systemd cannot be notified", message=message, error=str(error))
+            self._troubled = True

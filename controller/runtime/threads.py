@@ -1,0 +1,152 @@
+"""A station's threads: one scan a device, the clerk, the desk, MQTT and health. An error in any halts all."""
+
+import gc
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+import structlog
+
+from controller.journal.reader import JournalError
+from controller.mqtt.endpoint import Endpoint
+from controller.mqtt.gateway import Gateway
+from controller.runtime.health import Health
+from controller.station.station import Station
+from hal.device import Device
+
+SCAN_PRIORITY = 10
+"""Real-time, and under that of the kernel's interrupt threads."""
+
+_IDLE_S = 0.05
+_LOOK_S = 0.1  # between two looks at every unit's state, unless a commit or a reply brings one sooner
+_BETWEEN_COMMANDS_S = 0.0005
+_REVIEW_S = 1.0
+_READY_PATIENCE_S = 3.0
+_SLOW_BROKER_S = 10.0
+_WIND_DOWN_PATIENCE_S = 125.0  # more than any unit's own limit
+
+log = structlog.get_logger()
+
+
+class Runtime:
+    """`loops` replaces the threads of the scan and the clerk, for a caller that keeps its own time."""
+
+    def __init__(self, station: Station, endpoint: Endpoint, loops: Sequence[Callable[[], None]] | None = None) -> None:
+        self.failure: BaseException | None = None
+        self.gateway = Gateway(station, endpoint, self.fail)
+        self._station = station
+        self._work = threading.Event()
+        self._stopping = threading.Event()
+        station.scan.on_events = station.books.on_work = self._work.set
+        scans = [partial(self._scan, device) for device in station.scan.devices]
+        self._scans = [self._thread(loop) for loop in loops or scans]
+        others = [self._publish, self._take_commands, self._review_health] + ([] if loops else [self._keep_books])
+        self._others = [self._thread(loop) for loop in others]
+
+    def start(self) -> None:
+        """Return once commands are taken; or, if a device or the broker is away, once that is plain."""
+        sys.setswitchinterval(0.0002)  # the scan regains the interpreter this soon after a reply, not after 5 ms
+        gc.freeze()  # a full collection would walk every imported module, which takes several scans
+        for thread in self._scans:
+            thread.start()
+        longest_ms = max(device.source.stale_ms for device in self._station.scan.devices)
+        self._wait_until(self._all_seen, longest_ms / 1000 + 0.1)
+        self._wait_until(partial(self._all_seen, or_failing=True), _READY_PATIENCE_S)
+        for thread in self._others:
+            thread.start()
+        self.gateway.start()
+        self._wait_until(self.gateway.listening.is_set, _READY_PATIENCE_S)
+        self._wait_until(lambda: self.gateway.listening.is_set() or bool(self.gateway.trouble), _SLOW_BROKER_S)
+
+    def fail(self, error: BaseException) -> None:
+        self._station.scan.halt()
+        self.failure = self.failure or error
+
+    def stop(self) -> None:
+        """Close the valves, count the last litres, record them and publish the record."""
+        station = self._station
+        try:
+            self._wait_until(station.wind_down, _WIND_DOWN_PATIENCE_S)
+            self._wait_until(self._recorded, 2.0)
+        except BaseException as error:
+            self.fail(error)
+        finally:
+            self._stopping.set()
+            station.scan.halt()
+            self._join(self._scans + self._others)
+        if self.failure:
+            log.critical("halted by an unexpected error; the outputs are off", exc_info=self.failure)
+        elif station.books.drafts and station.books.problem:
+            self.failure = JournalError(station.books.problem)
+            log.critical("these records could not be written", problem=str(self.failure), records=station.books.drafts)
+        self.gateway.close(patience_s=0 if self.failure else 2.0)
+        if not self.failure:
+            station.clerk.note_published()
+
+    def _recorded(self) -> bool:
+        self._station.clerk.tick(force=True)
+        return not self._station.books.drafts
+
+    def _all_seen(self, or_failing: bool = False) -> bool:
+        """A counter needs a few readings that agree."""
+        sources = [device.source for device in self._station.scan.devices]
+        return all(source.samples >= 5 or (or_failing and source.problem) for source in sources)
+
+    def _scan(self, device: Device) -> None:
+        """Where the system allows it, a scan that wakes goes ahead of every ordinary program."""
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(SCAN_PRIORITY))  # of this thread alone
+        self._station.scan.run(device)
+
+    def _keep_books(self) -> None:
+        while not self._stopping.is_set():
+            self._work.wait(_IDLE_S)
+            self._work.clear()
+            self._station.clerk.tick()
+
+    def _publish(self) -> None:
+        while not self._stopping.is_set():
+            self.gateway.wake.wait(_LOOK_S)
+            self.gateway.wake.clear()
+            self.gateway.pump()
+
+    def _take_commands(self) -> None:
+        inbox = self.gateway.inbox
+        while not self._stopping.is_set():
+            inbox.wake.clear()
+            if inbox.serve():
+                time.sleep(_BETWEEN_COMMANDS_S)  # a burst leaves the locks and the interpreter to others in between
+            else:
+                inbox.wake.wait(_IDLE_S)
+
+    def _review_health(self) -> None:
+        health, gateway = Health(self._station), self.gateway
+        while True:
+            of_mqtt = {"broker_connected": gateway.listening.is_set(), "limited_commands": gateway.inbox.limited}
+            gateway.health = health.review() | of_mqtt
+            if self._stopping.wait(_REVIEW_S):
+                return
+
+    def _wait_until(self, condition: Callable[[], bool], patience_s: float) -> None:
+        deadline_s = time.monotonic() + patience_s
+        while not self.failure and not condition() and time.monotonic() < deadline_s:
+            time.sleep(0.01)
+
+    def _thread(self, loop: Callable[[], None]) -> threading.Thread:
+        def guarded() -> None:
+            try:
+                loop()
+            except BaseException as error:
+                self.fail(error)
+
+        return threading.Thread(target=guarded, daemon=True)
+
+    @staticmethod
+    def _join(threads: list[threading.Thread]) -> None:
+        for thread in threads:
+            if thread.ident is not None:
+                thread.join(10)

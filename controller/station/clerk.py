@@ -1,0 +1,153 @@
+"""Carries the core's events, the agents' records and the state behind them into the journal, as one transaction."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import structlog
+
+from controller.agents.books import Answer
+from controller.agents.context import Context
+from controller.journal.reader import JournalError
+from controller.journal.verify import HEAD_KEY
+from controller.journal.writer import Journal
+from controller.station.office import Office
+
+CHECKPOINT_MS = 1000
+"""State that has changed is saved this often. A crash loses none of the litres since: the counter still has them."""
+
+log = structlog.get_logger()
+
+
+class Clerk:
+    def __init__(self, context: Context, journal: Journal, office: Office) -> None:
+        self.on_reply: Callable[[str, dict[str, Any]], None] = lambda user, reply: None
+        self.on_commit: Callable[[], None] = lambda: None
+        self.after_tick: Callable[[], None] = lambda: None
+        self._context = context
+        self._books = context.books
+        self._journal = journal
+        self._office = office
+        self._agents = office.agents
+        self._saved = dict(journal.saved_state)
+        self._due_ms: int | None = None
+        self._write_problem: str | None = None
+        self._one_at_a_time = threading.Lock()
+
+    def restore(self) -> None:
+        core = self._context.core
+        with self._books.lock, self._context.scan.hold() as now_ms:
+            for key, register in self._context.registers.items():
+                register.restore(self._saved.get(f"register/{key}", {}))
+            core.restore(
+                {name: self._saved[f"core/{name}"] for name in core.units if f"core/{name}" in self._saved}, now_ms
+            )
+            for name, agent in self._agents.items():
+                agent.restore(self._saved.get(f"agent/{name or ''}", {}))
+
+    def tick(self, force: bool = False) -> None:
+        """Commit what is waiting. While the journal fails, it is tried again at each checkpoint."""
+        with self._one_at_a_time:
+            self._tick(force)
+            self.after_tick()
+
+    def _tick(self, force: bool) -> None:
+        books, core = self._books, self._context.core
+        now_ms = self._context.clock.now_ms()
+        due = force or self._due_ms is None or now_ms >= self._due_ms
+        if due:
+            self._due_ms = now_ms + CHECKPOINT_MS
+            self._check_disk()
+            with books.lock:
+                self._office.review()
+        elif not (core.events or books.drafts or books.answers) or self._waiting_to_retry():
+            return
+        with books.lock:
+            state = self._gather()
+            drafts, answers = books.drafts[:], books.answers[:]
+        changed = {key: value for key, value in (state or {}).items() if self._saved.get(key) != value}
+        if state is None or not (drafts or answers or changed):
+            return
+        try:
+            self._journal.commit(drafts, {each.key: each.reply for each in answers if each.key is not None}, changed)
+        except JournalError as error:
+            self._failed(str(error), answers)
+        else:
+            self._saved |= changed
+            self._committed(len(drafts), answers)
+
+    def _waiting_to_retry(self) -> bool:
+        """The journal is failing, and no new command is owed an answer."""
+        with self._books.lock:
+            return bool(self._write_problem) and all(each.sent or each.awaits_commit for each in self._books.answers)
+
+    def note_published(self) -> None:
+        """After the last tick, save how far the broker got, so that the next start repeats no record."""
+        if "agent/" in self._saved:
+            with suppress(JournalError):
+                self._journal.commit(
+                    [], {}, {"agent/": self._saved["agent/"] | {"published_seq": self._office.published_seq}}
+                )
+
+    def _gather(self) -> dict[str, Any] | None:
+        """Turn events into records, and take the state that agrees with them. None once the station has halted."""
+        core = self._context.core
+        with self._context.scan.hold():
+            if core.halted:
+                return None
+            events, units = core.drain(), core.snapshot()
+        for event in events:
+            self._agents[None if event["kind"] == "alarm" else event["unit"]].on_event(event)
+        state: dict[str, Any] = {f"core/{name}": saved for name, saved in units.items()}
+        state |= {f"agent/{name or ''}": agent.snapshot() for name, agent in self._agents.items()}
+        state |= {f"register/{name}": each.snapshot() for name, each in self._context.registers.items()}
+        return state | {HEAD_KEY: self._books.last_seq}
+
+    def _committed(self, drafts: int, answers: list[Answer]) -> None:
+        books = self._books
+        with books.lock:
+            del books.drafts[:drafts], books.answers[: len(answers)]
+            for answer in answers:
+                if answer.request.on_commit and answer.reply["accepted"]:
+                    answer.request.on_commit()
+                self._send(answer)
+        if self._write_problem:
+            log.info("the journal can be written again")
+            self._write_problem = None
+            self._check_disk()
+        self.on_commit()
+
+    def _failed(self, problem: str, answers: list[Answer]) -> None:
+        if not self._write_problem:
+            log.error("the journal cannot be written: no new work starts", problem=problem)
+        with self._books.lock:
+            self._write_problem = self._books.problem = problem
+            for answer in answers:
+                if answer.request.on_failure and answer.reply["accepted"]:
+                    answer.request.on_failure()
+                    answer.reply = {
+                        "id": answer.request.id,
+                        "accepted": False,
+                        "reason": "journal_fault",
+                        "message": problem,
+                    }
+                    answer.awaits_commit = False
+                if not answer.awaits_commit:
+                    self._send(answer)
+
+    def _send(self, answer: Answer) -> None:
+        if not answer.sent:
+            answer.sent = True
+            for user in (answer.request.user, *answer.repeats):
+                self.on_reply(user, answer.reply)
+
+    def _check_disk(self) -> None:
+        problem = self._write_problem
+        try:
+            least_mb = self._context.config.station.min_free_mb
+            if self._journal.free_mb() < least_mb:
+                problem = f"{self._journal.path}: its disk has less than {least_mb:g} MB free"
+        except JournalError as error:
+            problem = str(error)
+        self._books.problem = problem

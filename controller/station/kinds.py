@@ -1,0 +1,30 @@
+"""The kinds of unit, and the station's registers: the one extension point."""
+
+from collections.abc import Callable
+
+from controller.agents.agent import Agent, Register
+from controller.agents.context import Context
+from controller.registers.cars.register import Cars
+from controller.registers.consignments.register import Consignments
+from controller.registers.references.register import References
+from controller.registers.tables.register import Tables
+from controller.units.calibrator import build as calibrator
+from controller.units.post import build as post
+from controller.units.tank import build as tank
+from controller.units.weighbridge import build as weighbridge
+
+UNITS: dict[str, Callable[[str, Context], Agent]] = {
+    "posts": post.build,
+    "weighbridges": weighbridge.build,
+    "tanks": tank.build_tank,
+    "lines": tank.build_line,
+    "calibrators": calibrator.build,
+}
+"""By their config's table. Each binds the named unit's signals, adds its machine to the core, and gives its agent."""
+
+REGISTERS: dict[str, Callable[[Context], Register]] = {
+    "references": References,
+    "tables": Tables,
+    "cars": Cars,
+    "consignments": Consignments,
+}

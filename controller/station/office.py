@@ -1,0 +1,127 @@
+"""The station's own agent: the alarm list, and the actions that have no unit."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import Field
+
+from controller.agents.agent import ANYONE, OPERATORS, Action, Agent, NoFields, Request
+from controller.agents.context import Context
+from controller.clock import stamp
+from controller.core import alarms as alarm_states
+from controller.core.alarms import Alarms
+from controller.schema import Strict
+
+STATION_ALARMS = {
+    "journal_fault": "The journal's disk is full or failing: no new work starts",
+    "no_login": "The broker takes commands from the network without a login",
+}
+
+_UNACKNOWLEDGED = (alarm_states.UNACKNOWLEDGED, alarm_states.LATCHED_UNACKNOWLEDGED)
+
+
+class Resend(Strict):
+    from_seq: int = Field(ge=1, le=2**53)
+    to_seq: int | None = Field(None, ge=1, le=2**53)
+
+
+class Office:
+    """An `Agent`. Beside each unit's alarms in the core, it keeps one list a unit for those found outside the scan."""
+
+    def __init__(self, context: Context, units: dict[str, Agent]) -> None:
+        self.published_seq = 0  # the newest record up to which the broker has taken them all
+        self.resend: tuple[int, int] | None = None  # the first and the last seq still to publish again
+        self.actions = {
+            "resend": Action(Resend, ANYONE, self._resend, needs_journal=False),
+            "acknowledge": Action(NoFields, OPERATORS, self._for_all("acknowledge"), needs_journal=False),
+            "reset": Action(NoFields, OPERATORS, self._for_all("reset"), needs_journal=False),
+        }
+        for register in context.registers.values():
+            self.actions |= register.actions
+        self._context = context
+        self.agents: dict[str | None, Agent] = {None: self}  # by unit
+        self.alarm_words = STATION_ALARMS
+        self._boards: dict[str | None, Alarms] = {None: Alarms(None, context.core.events)}
+        self._since: dict[str, str] = {}
+        for name, agent in units.items():
+            self.agents[name] = agent
+            self._boards[name] = Alarms(name, context.core.events)
+            for action in ("acknowledge", "reset"):
+                agent.actions[action] = Action(NoFields, OPERATORS, self._for_all(action, name), needs_journal=False)
+
+    def review(self) -> None:
+        """Look for the alarm conditions that the scan cannot see."""
+        found = {name: agent.conditions() for name, agent in self.agents.items()}
+        with self._context.scan.hold():
+            for name, board in self._boards.items():
+                board.observe(found[name])
+
+    def conditions(self) -> dict[str, str]:
+        found = {"no_login": ""} if self._context.config.mqtt.unprotected() else {}
+        problem = self._context.books.problem
+        return found | ({"journal_fault": problem} if problem else {})
+
+    def on_event(self, event: dict[str, Any]) -> None:
+        unit, code = event["unit"], event["code"]
+        fields = {key: event[key] for key in ("code", "event", "detail", "user")}
+        self._context.books.record("alarm", unit, fields | {"message": self._words(unit, code)})
+        if event["event"] == "raised":
+            self._since[f"{unit}/{code}"] = stamp(self._context.clock)
+        elif event["event"] == "cleared":
+            self._since.pop(f"{unit}/{code}", None)
+
+    def view(self) -> dict[str, Any]:
+        """The payload of `alarms`."""
+        with self._context.scan.hold():
+            boards = [unit.alarms for unit in self._context.core.units.values()] + list(self._boards.values())
+            listed = [(board.unit, board.snapshot()) for board in boards]
+        alarms = [
+            {
+                "unit": unit,
+                "code": code,
+                "message": self._words(unit, code),
+                "detail": detail,
+                "state": state,
+                "active": state in alarm_states.ACTIVE,
+                "acknowledged": state not in _UNACKNOWLEDGED,
+                "since": self._since.get(f"{unit}/{code}"),
+            }
+            for unit, board in listed
+            for code, (state, detail) in board.items()
+        ]
+        return {"alarms": alarms}
+
+    def snapshot(self) -> dict[str, Any]:
+        boards = {name or "": board.snapshot() for name, board in self._boards.items()}
+        return {"published_seq": self.published_seq, "alarms": boards, "since": dict(self._since)}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.published_seq = min(saved.get("published_seq", 0), self._context.books.last_seq)
+        self._since = dict(saved.get("since", {}))
+        for name, board in self._boards.items():
+            board.restore(saved.get("alarms", {}).get(name or "", {}))
+
+    def _words(self, unit: str | None, code: str) -> str:
+        return self.agents[unit].alarm_words.get(code, code)
+
+    def _resend(self, request: Request, fields: Resend) -> None:
+        newest = self._context.books.last_seq
+        first, last = fields.from_seq, min(fields.to_seq or newest, newest)
+        request.reply |= {"count": max(0, last - first + 1), "last_seq": newest}
+        if first <= last:
+            self.resend = (min(first, self.resend[0]), max(last, self.resend[1])) if self.resend else (first, last)
+
+    def _for_all(self, action: str, only: str | None = None) -> Callable[[Request, NoFields], None]:
+        """Acknowledge or reset one unit's alarms, or every unit's. The station's own go with either."""
+
+        def handle(request: Request, _: NoFields) -> None:
+            self.review()
+            core = self._context.core
+            with self._context.scan.hold() as now_ms:
+                for name in [only] if only else core.units:
+                    core.command(name, {"action": action, "user": request.user}, now_ms)
+                for unit, board in self._boards.items():
+                    if only is None or unit in (None, only):
+                        (board.reset if action == "reset" else board.acknowledge)(request.user)
+
+        return handle

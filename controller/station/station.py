@@ -1,0 +1,75 @@
+"""A whole station, put together from its config. It starts no thread: `runtime` or a simulation drives it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from controller.agents.books import Books
+from controller.agents.context import Context
+from controller.clock import Clock
+from controller.config.model import StationConfig
+from controller.core.flow.pump import SharedPump
+from controller.field.connections import Connections, FieldConnections
+from controller.field.hardware import Hardware
+from controller.field.scan import Scan
+from controller.journal.writer import Journal
+from controller.replay.keeper import Keeper
+from controller.replay.tape import TapedCore
+from controller.station.clerk import Clerk
+from controller.station.desk import Desk
+from controller.station.kinds import REGISTERS, UNITS
+from controller.station.office import Office
+from hal.ports import Pump
+
+
+class Station:
+    def __init__(
+        self, config: StationConfig, data_dir: Path, clock: Clock, connections: Connections | None = None
+    ) -> None:
+        self.config = config
+        self.clock = clock
+        self.journal = Journal(data_dir, config.station.name)
+        self.hardware = Hardware(config.devices, connections or FieldConnections())
+        self.core = TapedCore()
+        self.scan = Scan(self.core, list(self.hardware.devices.values()), clock, config.station.scan_ms)
+        self.books = Books(config.station.name, clock, self.journal.head[0])
+        context = Context(config, clock, self.hardware, self.core, self.scan, self.books, self.journal.reader)
+        self.registers, self.status = context.registers, context.status
+        for name, build in REGISTERS.items():
+            self.registers[name] = build(context)
+        self._add_pumps()
+        self.units = {name: UNITS[section](name, context) for section, name in config.units()}
+        self.office = Office(context, self.units)
+        self.desk = Desk(context, self.office.agents)
+        self.clerk = Clerk(context, self.journal, self.office)
+        self.clerk.restore()
+        self._keeper = Keeper(context, self.core, data_dir) if config.station.replay_mb else None
+        if self._keeper:
+            self.books.on_record, self.clerk.after_tick = self._keeper.note, self._keeper.tick
+
+    def send_replies_to(self, receiver: Callable[[str, dict[str, Any]], None]) -> None:
+        self.desk.on_reply = self.clerk.on_reply = receiver
+
+    def views(self) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
+        """Each unit's state, and the alarm list."""
+        with self.books.lock:
+            return {name: agent.view() for name, agent in self.units.items()}, self.office.view()
+
+    def wind_down(self) -> bool:
+        """Take no new work and end what is under way. Call it until it says that all of that has become events."""
+        with self.books.lock, self.scan.hold() as now_ms:
+            self.books.closing = True
+            for name in self.core.units:
+                self.core.command(name, {"action": "shutdown"}, now_ms)
+            return not any(unit.busy() for unit in self.core.units.values())
+
+    def close(self) -> None:
+        if self._keeper:
+            self._keeper.close()
+        self.journal.close()
+
+    def _add_pumps(self) -> None:
+        for name, pump in self.config.pumps.items():
+            port = Pump(self.hardware.output(pump.run), self.hardware.optional(pump.running))
+            times_ms = [round(s * 1000) for s in (pump.spin_up_s, pump.feedback_timeout_s, pump.restart_delay_s)]
+            self.core.add_pump(SharedPump(name, port, *times_ms))

@@ -1,0 +1,176 @@
+"""The commands that move liquid, or stop it. Nothing moves until the journal holds the command."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from controller.agents.agent import METROLOGISTS, OPERATORS, Action, NoFields, Request
+from controller.agents.context import Context
+from controller.core.calibrator.states import RESTING
+from controller.core.unit import Refusal
+from controller.metrology import railcar
+from controller.metrology import railcar_dosing as dosing
+from controller.registers.references.register import References
+from controller.units.calibrator import commands, states
+from controller.units.calibrator.pilot import Pilot
+from controller.units.calibrator.procedure import Procedure
+
+_MOST_FILLS = 200  # to one dose
+
+
+class Filling:
+    def __init__(self, pilot: Pilot, context: Context) -> None:
+        self.actions = {
+            "calibration_fill": Action(NoFields, METROLOGISTS, self._fill),
+            "calibration_pour": Action(commands.Pour, METROLOGISTS, self._pour),
+            "calibration_sample": Action(commands.Sample, METROLOGISTS, self._sample),
+            "calibration_continue": Action(commands.Reasoned, METROLOGISTS, self._continue),
+            "calibration_end_fill": Action(commands.Reasoned, METROLOGISTS, self._end_fill),
+            "pause": Action(NoFields, OPERATORS, self._pause, needs_journal=False),
+            "stop": Action(NoFields, OPERATORS, self._pause, needs_journal=False),
+            "resume": Action(NoFields, OPERATORS, self._resume),
+        }
+        self._pilot = pilot
+        self._unit = pilot.unit
+        self._context = context
+        self._pauses = 0
+
+    def under_way(self, *steps: str) -> Procedure:
+        """The calibration, if it is at one of these steps; with none, at any."""
+        procedure = self._pilot.procedure
+        if procedure is None:
+            raise Refusal("no_calibration", "No calibration is under way")
+        procedure.expect(*steps or states.TRANSITIONS)
+        return procedure
+
+    def note(self, request: Request, step: str, facts: dict[str, Any]) -> None:
+        request.reply["seq"] = self._pilot.note(step, {"command_id": request.id, "user": request.user, **facts})
+
+    def test_on_commit(self, request: Request) -> None:
+        procedure, pauses = self._pilot.procedure, self._pauses
+
+        def begin() -> None:
+            if procedure and procedure is self._pilot.procedure and pauses == self._pauses:
+                with suppress(Refusal):  # the state shows what stands in the way
+                    procedure.expect(states.LEAK_TEST)
+                    self._pilot.tell("test")
+
+        self._on_commit(request, begin)
+
+    def _on_commit(self, request: Request, act: Callable[[], None]) -> None:
+        def committed() -> None:
+            self._pilot.uncommitted -= 1
+            act()
+
+        def failed() -> None:
+            self._pilot.uncommitted -= 1
+            self._pilot.halt("journal_fault")
+
+        self._pilot.uncommitted += 1
+        request.on_commit, request.on_failure = committed, failed
+
+    def _fill(self, request: Request, _: NoFields) -> None:
+        procedure = self.under_way(states.READY)
+        self._check_ready(procedure)
+        with self._context.scan.hold():
+            level_mm = self._pilot.level_mm()
+            if dosing.level_moved(0, level_mm):
+                raise Refusal("not_empty", f"The gauge reads {level_mm:.1f} mm: empty the car, and zero the gauge")
+            self._pilot.tell("accept", zero=True)
+        procedure.move("fill", uninterrupted=True)
+        self.note(request, "fill", {"level_mm": round(level_mm, 2), "limit_level_mm": procedure.car.limit_mm})
+        self._on_commit(request, self._pilot.go)
+
+    def _pour(self, request: Request, fields: commands.Pour) -> None:
+        procedure = self.under_way(states.FILLING)
+        if procedure.method != "measures":
+            raise Refusal("wrong_step", "This calibration doses by meter")
+        if procedure.hold or procedure.unread or procedure.sample_due() or procedure.full():
+            raise Refusal("wrong_step", "No dose is due: see `next` in the calibrator's state")
+        for fill in fields.fills:
+            if fill.reference not in procedure.measures():
+                raise Refusal("invalid_field", f"fills: the measures are {', '.join(procedure.measures())}")
+        if len(procedure.fills) + len(fields.fills) > _MOST_FILLS:
+            raise Refusal("level_stalled", "So many measures have not raised the level: check the gauge")
+        fills = [fill.model_dump() for fill in fields.fills]
+        if fields.duration_s:
+            fills = [fill | {"duration_s": fields.duration_s / len(fills)} for fill in fills]
+        procedure.fills, procedure.unread = [*procedure.fills, *fills], True
+        self.note(request, "pour", fields.model_dump())
+        self._pilot.go()
+
+    def _sample(self, request: Request, fields: commands.Sample) -> None:
+        procedure = self.under_way(states.FILLING)
+        if not procedure.sample_due():
+            raise Refusal("wrong_step", "No sample is due")
+        facts = {"command_id": request.id, "user": request.user, "source": "typed"}
+        request.reply["seq"] = self._pilot.sample(procedure, fields.tank_c, facts)
+        self._on_commit(request, self._pilot.go)
+
+    def _pause(self, request: Request, _: NoFields) -> None:
+        self._pauses += 1
+        procedure = self._pilot.procedure
+        pouring = (
+            procedure and procedure.method == "measures" and procedure.step == states.FILLING and not procedure.hold
+        )
+        self._pilot.halt("paused", command_id=request.id, user=request.user)
+        with self._context.scan.hold():
+            if pouring and (self._unit.gauge.level_mm or 0) > self._unit.mark[0]:
+                self._pilot.tell("accept")  # a dose may be half poured
+
+    def _resume(self, request: Request, _: NoFields) -> None:
+        procedure = self._halted()
+        with self._context.scan.hold():
+            self._pilot.check_unbroken(procedure)
+            levels = self._levels()
+        self._go_on(request, procedure, "resume", levels)
+
+    def _continue(self, request: Request, fields: commands.Reasoned) -> None:
+        """Go on in spite of what halts the work, which then stands as a breach."""
+        procedure = self._halted()
+        breaches = ["flow_change"] if procedure.hold == "flow_unsteady" else []
+        with self._context.scan.hold():
+            levels = self._levels()
+            try:
+                self._pilot.check_unbroken(procedure)
+            except Refusal:
+                breaches.append("interrupted")
+                procedure.job = procedure.job | {"uninterrupted": False}
+                self._pilot.tell("accept")
+        procedure.accepted = sorted({*procedure.accepted, *breaches})
+        request.reply["accepted_breaches"] = breaches
+        self._go_on(request, procedure, "continue", {"reason": fields.reason, "accepted_breaches": breaches} | levels)
+
+    def _end_fill(self, request: Request, fields: commands.Reasoned) -> None:
+        procedure = self.under_way(states.FILLING)
+        if len(procedure.rows) < railcar.MIN_DOSES:
+            raise Refusal("too_early", f"A table needs at least {railcar.MIN_DOSES} doses")
+        procedure.ended_early = True
+        self.note(request, "end_fill", {"reason": fields.reason, "level_mm": procedure.level_mm})
+        self._pilot.tell("halt")
+        self._pilot.go()
+
+    def _halted(self) -> Procedure:
+        procedure = self.under_way()
+        if procedure.hold is None:
+            raise Refusal("not_paused", "The filling is not halted")
+        self._check_ready(procedure)
+        if self._unit.machine.state != RESTING:
+            raise Refusal("too_early", "The level is still settling")
+        return procedure
+
+    def _check_ready(self, procedure: Procedure) -> None:
+        self._context.register(References).take([entry["reference"] for entry in procedure.references])
+        line = self._unit.line
+        if procedure.method == "meter" and (line is None or line.meter.counts_per_dm3 != procedure.counts_per_dm3):
+            raise Refusal("no_meter", "The config's meter is not the one that this calibration began with")
+        with self._context.scan.hold() as now_ms:
+            self._unit.check_ready(now_ms)
+
+    def _levels(self) -> dict[str, Any]:
+        return {"level_before_mm": round(self._unit.mark[0], 2), "level_mm": round(self._pilot.level_mm(), 2)}
+
+    def _go_on(self, request: Request, procedure: Procedure, step: str, facts: dict[str, Any]) -> None:
+        self.note(request, step, facts | {"held_for": procedure.hold})
+        procedure.hold = None
+        self._on_commit(request, self._pilot.go)

@@ -1,0 +1,89 @@
+"""A post's agent: it brings loading, the seal and proving together."""
+
+from typing import Any
+
+from controller.agents.agent import OPERATORS, Action, Request
+from controller.agents.context import Context
+from controller.config.units.post import PostConfig
+from controller.core.flow.tally import Tally, Totaliser
+from controller.core.post import faults, states
+from controller.core.post.load import Load
+from controller.core.post.post import Post
+from controller.core.unit import Refusal
+from controller.units.post import records, seal, standing
+from controller.units.post.adjusting import Adjusting
+from controller.units.post.loading import Dispense, Loading
+from controller.units.post.proving.guide import Guide
+from controller.units.post.proving.procedure import Procedure
+from controller.units.post.view import live_values
+
+
+class PostAgent:
+    """An `Agent`."""
+
+    def __init__(self, post: Post, config: PostConfig, context: Context) -> None:
+        self._post = post
+        self._context = context
+        self._loading = Loading(post, config, context)
+        self._seal = seal.Seal(post, context)
+        self._standing = standing.Standing(config.proving, context.clock)
+        self._guide = Guide(post, config.proving, context, self._loading, self._seal, self._standing)
+        adjusting = Adjusting(post, config.proving, context, self._seal, self._standing, self._is_idle)
+        self.actions = {"dispense": Action(Dispense, OPERATORS, self._dispense)}
+        self.actions |= self._loading.actions | self._guide.actions | adjusting.actions
+        self.alarm_words = faults.ALARMS | seal.ALARMS | standing.ALARMS
+
+    def on_event(self, event: dict[str, Any]) -> None:
+        books, total = self._context.books, Totaliser(*event["total"])
+        if event["kind"] == "dispense":
+            self._guide.on_load(
+                books.record("dispense", self._post.name, records.dispense(Load.load(event["load"]), total))
+            )
+        else:
+            fields = records.unauthorised_flow(
+                Tally.load(event["tally"]), total, self._loading.product, self._loading.group
+            )
+            books.record("unauthorised_flow", self._post.name, fields)
+
+    def view(self) -> dict[str, Any]:
+        with self._context.scan.hold() as now_ms:
+            view = live_values(self._post, now_ms)
+        if view["state"] == states.IDLE and (self._context.books.problem or self._seal.changes()):
+            view["state"] = states.NOT_READY
+        return view | {
+            "product": self._loading.product,
+            "coefficients": self._seal.settings,
+            **self._seal.notes(),
+            "standing": self._standing.view(),
+            "proving": self._guide.view(),
+        }
+
+    def conditions(self) -> dict[str, str]:
+        self._guide.scale.watch()
+        return self._seal.conditions() | self._standing.conditions()
+
+    def snapshot(self) -> dict[str, Any]:
+        procedure = self._guide.procedure
+        return {
+            "seal": self._seal.snapshot(),
+            "standing": self._standing.snapshot(),
+            "proving": procedure and procedure.dump(),
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._seal.restore(saved.get("seal", {}))
+        self._standing.restore(saved.get("standing", {}))
+        if saved.get("proving"):
+            self._guide.procedure = Procedure.load(saved["proving"], self._context.clock.elapsed_s())
+
+    def _dispense(self, request: Request, fields: Dispense) -> None:
+        self._loading.check_preset(fields)
+        self._seal.check_whole()
+        if self._guide.procedure:
+            raise Refusal("proving_under_way", "The post is being proved")
+        self._standing.check_may_load(*fields.preset())
+        notes = {"purpose": "load", **self._standing.notes(*fields.preset()), **self._seal.notes()}
+        self._loading.start(request, fields, notes)
+
+    def _is_idle(self) -> bool:
+        return self._guide.procedure is None and self._loading.is_idle()

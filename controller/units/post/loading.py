@@ -1,0 +1,108 @@
+"""The commands that start and direct a load."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from controller.agents.agent import OPERATORS, Action, NoFields, Request
+from controller.agents.context import Context
+from controller.clock import stamp
+from controller.config.units.post import PostConfig
+from controller.core.flow.tally import MASS, VOLUME
+from controller.core.post.post import Post
+from controller.core.unit import Refusal
+from controller.schema import Strict, Text
+
+
+class Dispense(Strict):
+    volume_l: float | None = Field(None, gt=0, le=1e9)
+    mass_kg: float | None = Field(None, gt=0, le=1e9)
+    order: Text | None = None
+    vehicle: Text | None = None
+
+    @model_validator(mode="after")
+    def _one_preset(self) -> Self:
+        if (self.volume_l is None) == (self.mass_kg is None):
+            raise ValueError("give either volume_l or mass_kg")
+        return self
+
+    def preset(self) -> tuple[str, float]:
+        return (VOLUME, self.volume_l) if self.volume_l else (MASS, self.mass_kg or 0.0)
+
+
+def directing(tell: Callable[[dict[str, Any]], None]) -> dict[str, Action]:
+    """Stop, pause and resume. A resume that the journal cannot take is refused, and the work is paused again."""
+
+    def halting(action: str) -> Action:
+        return Action(NoFields, OPERATORS, lambda request, fields: tell({"action": action}), needs_journal=False)
+
+    def pause_again() -> None:
+        with suppress(Refusal):  # the work has ended meanwhile
+            tell({"action": "pause"})
+
+    def resume(request: Request, _: NoFields) -> None:
+        tell({"action": "resume"})
+        request.on_failure = pause_again
+
+    return {"stop": halting("stop"), "pause": halting("pause"), "resume": Action(NoFields, OPERATORS, resume)}
+
+
+class Loading:
+    def __init__(self, post: Post, config: PostConfig, context: Context) -> None:
+        declared = context.config.products[config.product]
+        self.product = declared.name or config.product
+        self.group = declared.group
+        self.actions = directing(self._tell)
+        self._post = post
+        self._dosing = config.dosing
+        self._context = context
+
+    def is_idle(self) -> bool:
+        """No load is open, and nothing flows."""
+        with self._context.scan.hold():
+            return self._post.load is None and not self._post.meter.flow_l_s
+
+    def start(
+        self, request: Request, fields: Dispense, notes: dict[str, Any], if_withdrawn: Callable[[], None] | None = None
+    ) -> None:
+        """Accept a load. `notes` go into its record. Nothing moves until the journal holds the command."""
+        self.check_preset(fields)
+        quantity, preset = fields.preset()
+        ticket = {
+            "command_id": request.id,
+            "user": request.user,
+            "started": stamp(self._context.clock),
+            "product": self.product,
+            "product_group": self.group,
+            "order": fields.order,
+            "vehicle": fields.vehicle,
+            **notes,
+        }
+        self._tell({"action": "dispense", "quantity": quantity, "preset": preset, "ticket": ticket})
+        request.reply["record_follows"] = True
+        request.on_commit = lambda: self._tell({"action": "committed", "ticket": ticket})
+
+        def withdraw() -> None:
+            """A load that has already been stopped, or has counted something, still gets its record."""
+            with self._context.scan.hold():
+                was_open = self._post.load is not None
+                self._tell({"action": "withdraw", "ticket": ticket})
+                if if_withdrawn and was_open and self._post.load is None:
+                    if_withdrawn()
+
+        request.on_failure = withdraw
+
+    def check_preset(self, fields: Dispense) -> None:
+        quantity, preset = fields.preset()
+        # With no density the post is not ready, and the core says so.
+        per_litre = 1.0 if quantity == VOLUME else (self._post.meter.product.density_kg_m3 or 0.0) / 1000
+        least, most = self._dosing.min_preset_l * per_litre, self._dosing.max_preset_l * per_litre
+        if per_litre and not least <= preset <= most:
+            key = "volume_l" if quantity == VOLUME else "mass_kg"
+            raise Refusal("out_of_range", f"{key}: should be from {least:.6g} to {most:.6g}, got {preset:g}")
+
+    def _tell(self, command: dict[str, Any]) -> None:
+        with self._context.scan.hold() as now_ms:
+            self._context.core.command(self._post.name, command, now_ms)

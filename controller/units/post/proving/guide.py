@@ -1,0 +1,212 @@
+"""The commands that lead a metrologist through a proving. Each one leaves a record."""
+
+import math
+from typing import Any
+
+from controller.agents.agent import METROLOGISTS, Action, NoFields, Request
+from controller.agents.context import Context
+from controller.clock import stamp
+from controller.config.units.proving import ProvingConfig
+from controller.core.post.post import Post
+from controller.core.unit import Refusal
+from controller.journal.chain import Record
+from controller.registers.references.register import References
+from controller.units.post.loading import Dispense, Loading
+from controller.units.post.proving import commands, plan, states
+from controller.units.post.proving.procedure import Procedure
+from controller.units.post.proving.scale import VesselScale
+from controller.units.post.seal import Seal
+from controller.units.post.standing import Standing
+
+_SHOWN = (
+    *("method", "unit", "limit_pct", "verdict", "counted_runs", "misses", "runs_to_go"),
+    *("mean_error_pct", "diagnosis", "new_coefficient", "adjustment_advised", "breaches"),
+)
+_SHOWN_OF_RUN = ("run", "indicated", "reference", "error_pct", "counted", "reason", "miss")
+
+
+class Guide:
+    def __init__(
+        self, post: Post, config: ProvingConfig, context: Context, loading: Loading, seal: Seal, standing: Standing
+    ) -> None:
+        self.procedure: Procedure | None = None
+        self.scale = VesselScale(config, context)
+        self.actions = {
+            "proving_start": Action(commands.Start, METROLOGISTS, self._start),
+            "proving_step": Action(commands.Step, METROLOGISTS, self._step),
+            "proving_dose": Action(commands.Dose, METROLOGISTS, self._dose),
+            "proving_read": Action(commands.Reading, METROLOGISTS, self._read),
+            "proving_drained": Action(NoFields, METROLOGISTS, self._drained),
+            "proving_correct": Action(commands.Correction, METROLOGISTS, self._correct),
+            "proving_finish": Action(NoFields, METROLOGISTS, self._finish),
+            "proving_abandon": Action(commands.Abandon, METROLOGISTS, self._abandon),
+        }
+        self._post = post
+        self._config = config
+        self._context = context
+        self._loading = loading
+        self._seal = seal
+        self._standing = standing
+
+    def on_load(self, record: Record) -> None:
+        if self.procedure and self.procedure.vessel == states.FILLING:
+            self.procedure.loaded(record)
+
+    def view(self) -> dict[str, Any] | None:
+        procedure = self.procedure
+        if procedure is None:
+            return None
+        action, wait_s = procedure.next_action(self._context.clock.elapsed_s())
+        series = {
+            name: {key: each.result[key] for key in _SHOWN}
+            | {"runs": [{key: run[key] for key in _SHOWN_OF_RUN} for run in each.result["runs"]]}
+            for name, each in procedure.series.items()
+        }
+        in_vessel = procedure.vessel != states.EMPTY
+        return {
+            "started_seq": procedure.started_seq,
+            "scope": procedure.scope,
+            "step": procedure.step,
+            "vessel": procedure.vessel,
+            "quantity": procedure.dose["quantity"] if in_vessel else procedure.quantity_for(None),
+            "next": action,
+            "wait_s": math.ceil(wait_s),
+            "scale_kg": self.scale.now_kg(),
+            "verdict": procedure.verdict(),
+            "series": series,
+        }
+
+    def _start(self, request: Request, fields: commands.Start) -> None:
+        self._seal.check_whole()
+        if self.procedure or not self._loading.is_idle():
+            raise Refusal("busy", "A proving or a load is under way")
+        used = self._context.register(References).take(fields.references)
+        today = self._context.clock.wall().date().isoformat()
+        series = {}
+        for quantity, method in fields.methods().items():
+            facts = {"coefficient": self._post.meter.coefficients[quantity].value, "date": today}
+            facts |= {"product": self._loading.product, "instrument": f"ASN post {self._post.name}"}
+            series[quantity] = plan.plan_series(method, fields, self._config, used, facts)
+            plan.check_fit(series[quantity], used, self._post.meter.product.density_kg_m3, tare_kg=0)
+        procedure = self.procedure = Procedure(fields.scope, used, series)
+        breaches = next(iter(series.values())).result["breaches"]
+        procedure.started_seq = self._context.books.last_seq + 1
+        self._note(request, "start", fields.model_dump(mode="json", exclude_none=True) | {"breaches": breaches})
+        request.reply["breaches"] = breaches
+
+    def _step(self, request: Request, fields: commands.Step) -> None:
+        procedure = self._under_way()
+        now_s = self._context.clock.elapsed_s()
+        procedure.conclude_step(fields.step, fields.ok, fields.note, self._config.approved_software_version, now_s)
+        self._note(request, fields.step, {"ok": procedure.step != states.OVER, "note": fields.note})
+        if procedure.step == states.OVER:
+            self._conclude(request, procedure)
+
+    def _dose(self, request: Request, fields: commands.Dose) -> None:
+        procedure = self._under_way()
+        self._seal.check_whole()
+        self._context.register(References).take([entry["reference"] for entry in procedure.references])
+        quantity = procedure.quantity_for(fields.quantity)
+        series = procedure.series[quantity]
+        dose = procedure.plan_dose(quantity, fields.wetting, self._context.clock.elapsed_s())
+        if series.uses_measure and fields.tare_kg is not None:
+            raise Refusal("invalid_field", f"tare_kg: the method {series.method} takes none")
+        if not series.uses_measure and procedure.step == states.RUNS:
+            dose["row"]["tare_kg"] = self.scale.take_kg("tare_kg") if fields.tare_kg is None else fields.tare_kg
+            dose["from_scale"] = ["tare_kg"] if fields.tare_kg is None else []
+        plan.check_fit(
+            series, procedure.references, self._post.meter.product.density_kg_m3, dose["row"].get("tare_kg", 0)
+        )
+        preset = Dispense(volume_l=series.job.get("preset_l"), mass_kg=series.job.get("preset_kg"))
+        notes = self._standing.notes(quantity, preset.preset()[1]) | self._seal.notes()
+        notes |= {"purpose": "proving", "proving_started_seq": procedure.started_seq}
+        self._loading.start(request, preset, notes, if_withdrawn=lambda: procedure.move_vessel("withdrawn"))
+        procedure.dose = dose
+        procedure.move_vessel("dose")
+        request.reply["wetting"] = procedure.step == states.RUNS and dose["row"].get("wetting", False)
+
+    def _read(self, request: Request, fields: commands.Reading) -> None:
+        procedure = self._under_way()
+        series, values, from_scale = procedure.unread_series(), fields.given(), []
+        if not series.uses_measure:
+            values.setdefault("air_c", series.job["air_c"])
+            if "gross_kg" not in values:
+                values["gross_kg"], from_scale = self.scale.take_kg("gross_kg"), ["gross_kg"]
+        run = procedure.read(values, from_scale)
+        self._note(request, "read", {"quantity": procedure.dose["quantity"], "run": run})
+        request.reply |= {key: run[key] for key in ("run", "error_pct", "counted", "miss")} | {
+            "verdict": series.verdict
+        }
+
+    def _drained(self, request: Request, _: NoFields) -> None:
+        self._under_way().drained(self._context.clock.elapsed_s())
+        self._note(request, "drained", {})
+
+    def _correct(self, request: Request, fields: commands.Correction) -> None:
+        procedure = self._under_way()
+        if fields.quantity is None and len(procedure.series) > 1:
+            raise Refusal("invalid_field", "quantity: say whether it is a run of volume or of mass")
+        quantity = procedure.quantity_for(fields.quantity)
+        note = {"reason": fields.reason, "user": request.user, "time": stamp(self._context.clock)}
+        series = procedure.series[quantity]
+        correction = series.correct(fields.run, fields.given(), note)
+        facts = {key: correction[key] for key in ("old", "new", "reason")}
+        self._note(request, "correct", {"quantity": quantity, **facts, "run": series.judged(fields.run)})
+        request.reply["verdict"] = series.verdict
+
+    def _finish(self, request: Request, _: NoFields) -> None:
+        procedure = self._under_way()
+        procedure.check_not_filling()
+        if procedure.verdict() == "incomplete":
+            action = procedure.next_action(self._context.clock.elapsed_s())[0]
+            raise Refusal("incomplete", f"There is no verdict yet: go on with {action}, or use proving_abandon")
+        self._conclude(request, procedure)
+
+    def _abandon(self, request: Request, fields: commands.Abandon) -> None:
+        procedure = self._under_way()
+        procedure.check_not_filling()
+        self._conclude(request, procedure, fields.reason)
+
+    def _conclude(self, request: Request, procedure: Procedure, abandoned_because: str | None = None) -> None:
+        results = {name: series.report() for name, series in procedure.series.items()}
+        verdict = procedure.verdict()
+        fields = {
+            "command_id": request.id,
+            "user": request.user,
+            "verdict": verdict,
+            "certificate": verdict == "pass" and all(result["certificate"] for result in results.values()),
+            "scope": procedure.scope,
+            "started_seq": procedure.started_seq,
+            "abandoned_because": abandoned_because,
+            "unread_load_seq": procedure.unread(),
+            "other_loads": procedure.other_loads,
+            "notes": procedure.notes,
+            "references": procedure.references,
+            **self._seal.notes(),
+            "results": results,
+        }
+        fields["due"] = self._standing.due_date() if fields["certificate"] else None
+        record = self._context.books.record("proving", self._post.name, fields)
+        self._standing.proved(record)
+        self.procedure = None
+        proposed = {name: result["new_coefficient"] for name, result in results.items() if result["adjustment_advised"]}
+        request.reply |= {
+            "seq": record["seq"],
+            "verdict": verdict,
+            "certificate": fields["certificate"],
+            "proposed": proposed,
+        }
+
+    def _under_way(self) -> Procedure:
+        if self.procedure is None:
+            raise Refusal("no_proving", "No proving is under way")
+        return self.procedure
+
+    def _note(self, request: Request, step: str, facts: dict[str, Any]) -> None:
+        fields = {
+            "command_id": request.id,
+            "user": request.user,
+            "started_seq": self._under_way().started_seq,
+            "step": step,
+        }
+        request.reply["seq"] = self._context.books.record("proving_step", self._post.name, fields | facts)["seq"]

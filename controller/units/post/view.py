@@ -1,0 +1,41 @@
+"""A post's live state."""
+
+from typing import Any
+
+from controller.core.flow.tally import MASS, VOLUME
+from controller.core.post.post import Post
+from controller.units.post import records
+from controller.units.post.records import rounded
+
+
+def live_values(post: Post, now_ms: int) -> dict[str, Any]:
+    """Call it while the scan is held. A value that is stale or bad is null."""
+    load, meter, ports = post.load, post.meter, post.ports
+    product = meter.product
+    online = all(source.fresh(now_ms) for source in post.sources)
+    density_good = online and not (product.densitometer or product.thermometer).bad
+    flow_m3_h = meter.flow_l_s * 3.6
+    ticket = load.ticket if load else {}
+    return {
+        "state": post.machine.state,
+        "kind": "post",
+        "missing": post.missing(now_ms),
+        **{key: ticket.get(key) for key in ("command_id", "user", "order", "vehicle")},
+        **records.presets(load),
+        "volume_l": rounded(load.tally.indicated(VOLUME), 2) if load else 0.0,
+        "mass_kg": rounded(load.tally.indicated(MASS), 2) if load else 0.0,
+        "flow_m3_h": round(flow_m3_h * meter.coefficients[VOLUME].at(flow_m3_h), 1) if online else None,
+        "temperature_c": rounded(product.temperature_c, 2) if online and not product.thermometer.bad else None,
+        "density_kg_m3": rounded(product.density_kg_m3, 1) if density_good else None,
+        "outputs": {
+            "pump": ports.pump.port.output.on,
+            "low_valve": ports.low_valve.output.on,
+            "high_valve": ports.high_valve.output.on,
+        },
+        "seal_open": ports.seal_open is not None and ports.seal_open.proves(now_ms),
+        "totalisers": {
+            "loaded": records.totals(post.loaded.plus(load.tally) if load else post.loaded),
+            "unauthorised": records.totals(post.stray.total()),
+        },
+        "learned": {name: round(estimate.value, 3) for name, estimate in post.learned.named().items()},
+    }

@@ -1,0 +1,102 @@
+"""From the config of a tank or a line to its ports, its machine and its agent."""
+
+from typing import cast
+
+from controller.agents.context import Context
+from controller.config.units.post import LimitsConfig
+from controller.config.units.tank import GaugeConfig, LineConfig, SpeedConfig
+from controller.config.wiring import Register
+from controller.core.flow.meter import Meter
+from controller.core.flow.product import Product
+from controller.core.flow.tally import MASS, VOLUME, Coefficient
+from controller.core.post.settings import Limits
+from controller.core.signals import Steady
+from controller.core.tank.gauge import Gauge
+from controller.core.tank.inlet import Inlet
+from controller.core.tank.line import Line
+from controller.core.tank.ports import LinePorts
+from controller.core.tank.settings import Filling, TankSettings
+from controller.core.tank.tank import Tank
+from controller.core.tank.throttle import Drive, Throttle, TwoStage
+from controller.field.hardware import Hardware
+from controller.metrology import density
+from controller.units.post.build import counter_of, valve_of
+from controller.units.tank.contents import expansion_per_c
+from controller.units.tank.line_agent import LineAgent
+from controller.units.tank.tank_agent import TankAgent
+from hal.analogue import LoopLevelSensor
+from hal.ports import LevelSensor
+
+
+def build_tank(name: str, context: Context) -> TankAgent:
+    config, hardware = context.config.tanks[name], context.hardware
+    product, wired = context.config.products[config.product], config.inlet
+    settings = TankSettings(
+        **dict(config.levels),
+        **dict(config.watch),
+        blind_mm=config.gauge.blind_mm,
+        loss_mm=wired.loss_mm,
+        elevation_mm=config.elevation_mm,
+        expansion_per_c=expansion_per_c(product.density_15_kg_m3, product.group),
+    )
+    ends = hardware.input(wired.is_open), hardware.input(wired.is_shut)
+    inlet = Inlet(hardware.output(wired.open), *ends, round(wired.travel_timeout_s * 1000))
+    switches = hardware.input(config.high_high_dry), hardware.optional(config.outlet_shut)
+    density_port = hardware.optional(config.density_kg_m3)
+    sensors = (
+        Steady(hardware.input(config.temperature_c), density.MIN_TEMPERATURE_C, density.MAX_TEMPERATURE_C, 0.5),
+        Steady(density_port, 550.0, 1200.0, 1.0) if density_port else None,
+    )
+    gauge = Gauge(_level_sensor(config.gauge, hardware), settings)
+    tank = Tank(name, gauge, inlet, switches, sensors, settings, context.core.events)
+    context.core.add_unit(tank)
+    return TankAgent(tank, context)
+
+
+def build_line(name: str, context: Context) -> LineAgent:
+    config, core = context.config.lines[name], context.core
+    filling = Filling(**dict(config.filling))
+    ports = LinePorts(
+        _throttle(config, filling, context),
+        context.hardware.input(config.permissives.emergency_stop),
+        _meter(config, context),
+        core.pumps[config.pump],
+        [cast(Tank, core.units[tank]) for tank in config.tanks],
+    )
+    line = Line(name, ports, filling, core.events)
+    core.add_unit(line)
+    return LineAgent(line, context)
+
+
+def _level_sensor(config: GaugeConfig, hardware: Hardware) -> LevelSensor:
+    port, healthy = (
+        hardware.input(cast(Register, config.level_mm or config.current_ma)),
+        hardware.optional(config.healthy),
+    )
+    if config.at_20_ma_mm is None:
+        return LevelSensor(port, healthy)
+    return LoopLevelSensor(port, healthy, config.at_4_ma_mm, config.at_20_ma_mm)
+
+
+def _throttle(config: LineConfig, filling: Filling, context: Context) -> Throttle:
+    hardware = context.hardware
+    if config.low_valve and config.high_valve:
+        return TwoStage(valve_of(config.low_valve, hardware), valve_of(config.high_valve, hardware))
+    drive = cast(SpeedConfig, config.drive)
+    speed = hardware.set_point(drive.speed_pct, context.core.pumps[config.pump].port.output)
+    source = hardware.devices[drive.speed_pct.device].source
+    return Drive(speed, source, (drive.min_pct, drive.max_slow_pct, drive.full_pct), filling)
+
+
+def _meter(line: LineConfig, context: Context) -> Meter:
+    config, hardware, declared = line.meter, context.hardware, context.config.products[line.product]
+    own = {"max_flow_m3_h": line.filling.max_flow_m3_h, "max_temperature_c": density.MAX_TEMPERATURE_C}
+    limits = Limits(**dict(LimitsConfig()) | own)
+    sensors = hardware.input(line.temperature_c), hardware.optional(line.density_kg_m3)
+    product = Product(*sensors, declared.group, declared.density_15_kg_m3, limits)
+    counters = [counter_of(register, config, hardware) for register in config.registers()]
+    update_ms = max(config.update_ms, 2 * context.config.station.scan_ms)
+    healthy = hardware.optional(config.healthy)
+    meter = Meter(counters, healthy, config.measures(), config.counts_per_unit(), update_ms, product, limits)
+    meter.coefficients = {VOLUME: Coefficient(config.volume_coefficient), MASS: Coefficient(config.mass_coefficient)}
+    return meter

@@ -1,0 +1,61 @@
+"""From a tank's reading to its volume and mass."""
+
+from typing import Any
+
+from controller.config.model import StationConfig
+from controller.metrology import density, tank_contents
+from controller.metrology.capacity_table import CapacityTable
+from controller.units.post.records import rounded
+
+Facts = dict[str, Any]
+
+
+def basis(name: str, config: StationConfig) -> Facts:
+    """All of the config that a tank's quantities rest on. A record keeps it."""
+    tank = config.tanks[name]
+    product = config.products[tank.product]
+    return {
+        "product_group": product.group,
+        "declared_density_15_kg_m3": None if tank.density_kg_m3 else product.density_15_kg_m3,
+        "level_error_mm": tank.gauge.error_limit_mm,
+        "blind_mm": tank.gauge.blind_mm,
+        "temperature_error_c": tank.temperature_error_c,
+        "density_error_kg_m3": tank.density_error_kg_m3,
+    }
+
+
+def table_level_mm(level_mm: float | None, table: CapacityTable | None, basis: Facts) -> float | None:
+    """The level, if the table holds it. The noise of a gauge at either end of the table does not count."""
+    if level_mm is None or table is None:
+        return None
+    within_mm = min(max(level_mm, table.levels_mm[0]), table.levels_mm[-1])
+    return within_mm if abs(within_mm - level_mm) <= basis["level_error_mm"] else None
+
+
+def contents(reading: Facts, table: CapacityTable | None, basis: Facts) -> Facts:
+    """What cannot be computed is null. The readings are rounded first, so that the rest follows from the record."""
+    level_mm, temperature_c = rounded(reading["level_mm"], 1), rounded(reading["temperature_c"], 2)
+    density_kg_m3 = rounded(_density_kg_m3(reading["density_kg_m3"], temperature_c, basis), 2)
+    within_mm, volume_l = table_level_mm(level_mm, table, basis), None
+    if table and within_mm is not None:
+        volume_l = round(tank_contents.volume_l(table, within_mm, 20.0 if temperature_c is None else temperature_c), 1)
+    return {
+        "level_mm": level_mm,
+        "temperature_c": temperature_c,
+        "density_kg_m3": density_kg_m3,
+        "volume_l": volume_l,
+        "mass_kg": None if volume_l is None or density_kg_m3 is None else round(volume_l * density_kg_m3 / 1000, 1),
+    }
+
+
+def expansion_per_c(density_kg_m3: float | None, group: str) -> float:
+    """Good enough for an allowance: a density that the group cannot have is taken as the nearest that it can."""
+    lightest, heaviest = density.range_15_kg_m3(group)
+    return density.expansion_15_per_c(min(max(density_kg_m3 or lightest, lightest), heaviest), group)
+
+
+def _density_kg_m3(measured: float | None, temperature_c: float | None, basis: Facts) -> float | None:
+    declared = basis["declared_density_15_kg_m3"]
+    if declared is None:
+        return measured
+    return None if temperature_c is None else density.density_at(declared, temperature_c, basis["product_group"])

@@ -1,0 +1,124 @@
+"""A line's agent: the commands that start and direct a fill, its records and its state."""
+
+from typing import Any
+
+from controller.agents.agent import OPERATORS, Action, Request
+from controller.agents.context import Context
+from controller.clock import stamp
+from controller.core.flow.tally import MASS, VOLUME, Tally, Totaliser
+from controller.core.tank.faults import ALARMS
+from controller.core.tank.fill import Leg
+from controller.core.tank.line import Line
+from controller.core.unit import Refusal
+from controller.journal.reader import JournalError
+from controller.metrology.capacity_table import CapacityTable
+from controller.registers.tables.register import Tables
+from controller.units.post.loading import directing
+from controller.units.post.records import rounded, unauthorised_flow
+from controller.units.tank import records
+from controller.units.tank.commands import Fill, Reconcile
+from controller.units.tank.contents import Facts
+from controller.units.tank.planning import Planner
+from controller.units.tank.weighed import weighed
+
+
+class LineAgent:
+    """An `Agent`."""
+
+    def __init__(self, line: Line, context: Context) -> None:
+        self.actions = {
+            "fill": Action(Fill, OPERATORS, self._fill),
+            "reconcile": Action(Reconcile, OPERATORS, self._reconcile),
+        }
+        self.actions |= directing(self._tell)
+        self.alarm_words = ALARMS
+        self._line = line
+        self._context = context
+        self._config = config = context.config.lines[line.name]
+        declared = context.config.products[config.product]
+        self._product, self._group = declared.name or config.product, declared.group
+        self._planner = Planner(config, line.ports.tanks, context)
+        self._last_seq: int | None = None
+
+    def on_event(self, event: dict[str, Any]) -> None:
+        """Any other event only has the state saved at once."""
+        books, name = self._context.books, self._line.name
+        if event["kind"] == "fill":
+            self._last_seq = books.record("fill", name, records.fill(event["fill"], self._table_of))["seq"]
+        elif event["kind"] == "unauthorised_flow":
+            tally, total = Tally.load(event["tally"]), Totaliser(*event["total"])
+            books.record("unauthorised_flow", name, unauthorised_flow(tally, total, self._product, self._group))
+
+    def view(self) -> dict[str, Any]:
+        line, ports = self._line, self._line.ports
+        with self._context.scan.hold() as now_ms:
+            fill, state, obstacle = line.fill, line.machine.state, line.obstacle(now_ms)
+            active, successor = line.open_legs()
+            return {
+                "state": "not_ready" if state == "idle" and self._context.books.problem else state,
+                "kind": "line",
+                "product": self._product,
+                "tanks": list(ports.tanks),
+                "missing": [] if ports.emergency_stop.proves(now_ms) else ["emergency_stop"],
+                "unavailable": obstacle[0] if obstacle else None,
+                **{key: fill.ticket[key] if fill else None for key in ("command_id", "user", "order")},
+                "tank": active.tank.name if active else None,
+                "next_tank": successor.tank.name if successor else None,
+                "sequence": [_progress(leg) for leg in fill.legs] if fill else [],
+                "volume_l": rounded(fill.tally.indicated(VOLUME), 1) if fill else 0.0,
+                "mass_kg": rounded(fill.tally.indicated(MASS), 1) if fill else 0.0,
+                "flow_m3_h": round(ports.meter.flow_l_s * 3.6, 1) if ports.online(now_ms) else None,
+                "outputs": {"pump": ports.pump.port.output.on, **ports.throttle.view()},
+                "last_fill_seq": self._last_seq,
+            }
+
+    def conditions(self) -> dict[str, str]:
+        return {}
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"last_fill_seq": self._last_seq}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self._last_seq = saved.get("last_fill_seq")
+
+    def _fill(self, request: Request, fields: Fill) -> None:
+        """Nothing moves until the journal holds the command."""
+        with self._context.scan.hold() as now_ms:
+            self._line.check_may_start(now_ms)
+        plans, skipped = self._planner.plan(fields)
+        ticket: Facts = {"command_id": request.id, "user": request.user, "started": stamp(self._context.clock)}
+        ticket |= {"order": fields.order, "product": self._product, "product_group": self._group}
+        ticket["meter_error_limit_pct"] = self._config.meter_error_limit_pct
+        self._tell({"action": "fill", "legs": plans, "ticket": ticket})
+        levels_mm = {plan["tank"]: plan["target_level_mm"] for plan in plans if not plan["reason"]}
+        request.reply |= {"record_follows": True, "target_levels_mm": levels_mm, "skipped": skipped}
+        request.on_commit = lambda: self._tell({"action": "committed", "ticket": ticket})
+        request.on_failure = lambda: self._tell({"action": "withdraw", "ticket": ticket})
+
+    def _reconcile(self, request: Request, fields: Reconcile) -> None:
+        record = self._context.record(fields.fill_seq)
+        if record is None or (record["kind"], record["unit"]) != ("fill", self._line.name):
+            raise Refusal("unknown_record", f"fill_seq: record {fields.fill_seq} is not a fill of {self._line.name}")
+        result = records.reconciliation(record, weighed(fields, record, self._context))
+        facts: Facts = {"command_id": request.id, "user": request.user, "fill_seq": fields.fill_seq}
+        facts |= {"weighed_seqs": fields.weighed_seqs, "product": record["product"], "order": record["order"], **result}
+        seq = self._context.books.record("reconciliation", self._line.name, facts)["seq"]
+        request.reply |= {"seq": seq, **{key: result[key] for key in ("verdict", "outlier", "suspects")}}
+
+    def _table_of(self, notes: Facts) -> CapacityTable | None:
+        """With its table lost, a fill still gets its record, with the levels."""
+        try:
+            return self._context.register(Tables).approved_in(notes["seq"]).table
+        except JournalError:
+            return None
+
+    def _tell(self, command: dict[str, Any]) -> None:
+        with self._context.scan.hold() as now_ms:
+            self._context.core.command(self._line.name, command, now_ms)
+
+
+def _progress(leg: Leg) -> Facts:
+    opening = leg.facts["opening"]
+    return {key: leg.facts[key] for key in ("tank", "target", "target_level_mm", "outcome", "reason")} | {
+        "opening_level_mm": rounded(opening["level_mm"], 1) if opening else None
+    }

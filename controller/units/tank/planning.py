@@ -1,0 +1,95 @@
+"""From a fill command to plain levels and tables for the core."""
+
+from controller.agents.context import Context
+from controller.config.units.tank import LineConfig
+from controller.core.tank.tank import Tank
+from controller.core.unit import Refusal
+from controller.metrology import tank_contents
+from controller.metrology.capacity_table import CapacityTable
+from controller.registers.tables.register import ApprovedTable, Tables
+from controller.units.tank.commands import Fill, Target
+from controller.units.tank.contents import Facts, basis, contents
+
+LEAST_RISE_MM = 2.0
+
+
+class Planner:
+    def __init__(self, config: LineConfig, tanks: dict[str, Tank], context: Context) -> None:
+        self._config = config
+        self._tanks = tanks
+        self._context = context
+
+    def plan(self, fields: Fill) -> tuple[list[Facts], dict[str, str]]:
+        """Each tank's plan, and why those that will be skipped are. A fill that cannot be done raises Refusal."""
+        self._check_products(fields)
+        plans, skipped = [], {}
+        for target in fields.targets():
+            plan, obstacle = self._plan(target)
+            plans.append(plan)
+            if obstacle:
+                skipped[target.tank] = obstacle
+        if len(skipped) == len(plans):
+            message = "; ".join(f"{name}: {words} ({code})" for name, (code, words) in skipped.items())
+            raise Refusal("no_tank_available", message[:1000])
+        return plans, {name: code for name, (code, _) in skipped.items()}
+
+    def _check_products(self, fields: Fill) -> None:
+        config, product = self._context.config, self._config.product
+        if fields.product not in (None, product, config.products[product].name):
+            raise Refusal("wrong_product", f"The line carries {product}, not {fields.product}")
+        for target in fields.targets():
+            if target.tank not in self._tanks:
+                raise Refusal("unknown_tank", f"tank: should be one of {', '.join(self._tanks)}")
+            if (held := config.tanks[target.tank].product) != product:
+                raise Refusal("wrong_product", f"{target.tank} holds {held}, and the line carries {product}")
+
+    def _plan(self, target: Target) -> tuple[Facts, tuple[str, str] | None]:
+        name, config = target.tank, self._context.config
+        with self._context.scan.hold() as now_ms:
+            obstacle, reading = self._tanks[name].obstacle(now_ms), self._tanks[name].reading(now_ms)
+        plan: Facts = {"tank": name, "target": target.amounts(), "basis": basis(name, config)}
+        plan |= {"target_level_mm": None, "table": None, "rows": None}
+        approved: ApprovedTable | None = None
+        try:
+            approved = self._context.register(Tables).take(config.tanks[name].table or name)
+        except Refusal as refusal:
+            obstacle = obstacle or (refusal.reason, refusal.message)
+        if approved and not obstacle:
+            table = approved.table
+            plan["target_level_mm"] = self._level_mm(target, table, contents(reading, table, plan["basis"]))
+            plan |= {"table": approved.notes(), "rows": [list(table.levels_mm), list(table.volumes_dm3)]}
+        return plan | {"reason": obstacle[0] if obstacle else None}, obstacle
+
+    def _level_mm(self, target: Target, table: CapacityTable, now: Facts) -> float:
+        name = target.tank
+        top_mm = min(self._context.config.tanks[name].levels.max_fill_mm, table.levels_mm[-1])
+        temperature_c = 20.0 if now["temperature_c"] is None else now["temperature_c"]
+        level_mm = target.level_mm
+        top_l = tank_contents.volume_l(table, max(top_mm, table.levels_mm[0]), temperature_c)
+        if level_mm is None:
+            litres = _litres(target, now)
+            try:
+                level_mm = round(tank_contents.level_mm(table, litres, temperature_c), 2)
+            except ValueError:
+                level_mm = float("inf") if litres > top_l else float("-inf")
+        if level_mm > top_mm:
+            room = "" if now["volume_l"] is None else f", and has room for {max(0, top_l - now['volume_l']):.0f} L"
+            raise Refusal("will_not_fit", f"{name} may be filled to {top_mm:g} mm or {top_l:.0f} L{room}")
+        if level_mm < max(now["level_mm"] + LEAST_RISE_MM, table.levels_mm[0]):
+            cause = f"the target must be at least {LEAST_RISE_MM:g} mm higher, and within its table"
+            raise Refusal("target_too_low", f"{name} stands at {now['level_mm']:g} mm: {cause}")
+        return level_mm
+
+
+def _litres(target: Target, now: Facts) -> float:
+    """What the tank holds at the target."""
+    [(key, amount)] = target.amounts().items()
+    if key.endswith("mass_kg"):
+        if now["density_kg_m3"] is None:
+            raise Refusal("bad_input", f"{target.tank} has no good temperature or density: fill to a level or a volume")
+        amount *= 1000 / now["density_kg_m3"]
+    if not key.startswith("add_"):
+        return amount
+    if now["volume_l"] is None:
+        raise Refusal("bad_input", f"The level of {target.tank} is outside its table, so nothing can be added to it")
+    return float(amount + now["volume_l"])
