@@ -2,6 +2,7 @@
 
 import difflib
 import unicodedata
+from itertools import pairwise
 from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
@@ -11,6 +12,18 @@ class Strict(BaseModel):
     """Refuses unknown keys, text for a number, NaN and infinity."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
+
+
+def check_rising(model: Strict, *keys: str) -> None:
+    """For a validator: these keys' values must be in this order."""
+    for lower, higher in pairwise(keys):
+        if getattr(model, lower) >= getattr(model, higher):
+            raise ValueError(f"{lower} ({_shown(model, lower)}) must be less than {higher} ({_shown(model, higher)})")
+
+
+def _shown(model: Strict, key: str) -> str:
+    value = getattr(model, key)
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _printable(text: str) -> str:

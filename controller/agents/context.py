@@ -34,6 +34,11 @@ class Context:
     def register(self, kind: type[SomeRegister]) -> SomeRegister:
         return next(each for each in self.registers.values() if isinstance(each, kind))
 
+    def tell(self, unit: str, command: dict[str, Any]) -> Any:
+        """Give a unit's machine a command, between two scans."""
+        with self.scan.hold() as now_ms:
+            return self.core.command(unit, command, now_ms)
+
     def record(self, seq: int) -> Record | None:
         """A record, whether it is committed or still waiting. Call it with the books' lock held."""
         return next((draft for draft in self.books.drafts if draft["seq"] == seq), None) or self.journal.record(seq)

@@ -54,6 +54,10 @@ class Alarms:
         for code in sorted(self.states):
             self._fire(code, "cleared", user)
 
+    def answer(self, action: str, user: str) -> None:
+        """`acknowledge` or `reset`, by name."""
+        (self.reset if action == "reset" else self.acknowledge)(user)
+
     def snapshot(self) -> dict[str, list[str]]:
         return {code: [self.states[code], self.details[code]] for code in self.states}
 

@@ -16,3 +16,10 @@ class Machine:
         """Follow the table. An event that it does not allow is a defect, and its KeyError halts the station."""
         self.state = self.table[self.state][event]
         self.entered_ms = now_ms
+
+    def offer(self, event: str, now_ms: int) -> bool:
+        """Follow the table if it allows the event, and say whether it did."""
+        allowed = event in self.table[self.state]
+        if allowed:
+            self.fire(event, now_ms)
+        return allowed

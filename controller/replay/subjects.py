@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from controller.core.flow.tally import VOLUME, Totaliser
-from controller.core.post.load import Load
+from controller.core.flow.tally import VOLUME
 from controller.journal.chain import Record
 from controller.journal.reader import JournalReader
 from controller.metrology.capacity_table import CapacityTable
@@ -27,7 +26,7 @@ class Subject:
 
 
 def _dispense(event: Event, record: Record, journal: JournalReader) -> dict[str, Any]:
-    return post_records.dispense(Load.load(event["load"]), Totaliser(*event["total"]))
+    return post_records.dispense(event)
 
 
 def _post(post: Any) -> dict[str, float | None]:

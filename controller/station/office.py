@@ -122,6 +122,6 @@ class Office:
                     core.command(name, {"action": action, "user": request.user}, now_ms)
                 for unit, board in self._boards.items():
                     if only is None or unit in (None, only):
-                        (board.reset if action == "reset" else board.acknowledge)(request.user)
+                        board.answer(action, request.user)
 
         return handle

@@ -9,7 +9,7 @@ import pytest
 from controller.board import flash, main
 from controller.core.flow.tally import Tally
 from controller.errors import InputError
-from controller.units.post.records import quantities
+from controller.units.flow.records import quantities
 from hal.board import stand_in
 from hal.board.stand_in import world
 from tests.board.bench import OUTPUT_PINS, Bench, settings_with

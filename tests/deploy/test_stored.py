@@ -11,14 +11,31 @@ from controller.forms import documents
 from controller.journal.verify import verify
 from controller.replay import player
 from tests.deploy.make_stored import NO_BROKER, STORED
+from tests.deploy.shapes import misfits, shapes
 from tools.simulation.rig import Rig, VirtualClock
+
+EACH_RELEASE = pytest.mark.parametrize("stored", sorted(STORED.glob("*")), ids=lambda path: path.name)
 
 
 def test_there_is_a_stored_folder():
     assert list(STORED.glob("*/journal.sqlite"))
 
 
-@pytest.mark.parametrize("stored", sorted(STORED.glob("*")), ids=lambda path: path.name)
+@EACH_RELEASE
+def test_every_class_of_the_core_can_be_filled_from_kept_inputs(stored):
+    assert list(misfits(json.loads((stored / "shapes.json").read_text()))) == []
+
+
+def test_a_class_that_would_not_be_filled_is_noticed():
+    post = "controller.core.post.post:Post"
+    older = {post: shapes()[post].replace(" _held ", " "), "controller.core.post.post:Old": ""}
+    assert list(misfits(older)) == [
+        f"{post}._held needs a default on its class",
+        "controller.core.post.post:Old is gone",
+    ]
+
+
+@EACH_RELEASE
 def test_a_station_carries_on_from_a_stored_folder(stored, tmp_path):
     data = shutil.copytree(stored, tmp_path / "data")
     facts = json.loads((data / "facts.json").read_text())

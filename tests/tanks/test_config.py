@@ -33,7 +33,7 @@ def test_check_warns_of_levels_that_are_too_close(setting, words):
 @pytest.mark.parametrize(
     ("setting", "words"),
     [
-        ("tanks.tank1.levels.high_mm=7200", "high_mm must be less than high_high_mm"),
+        ("tanks.tank1.levels.high_mm=7200", r"high_mm \(7200\) must be less than high_high_mm \(7100\)"),
         ("tanks.tank2.gauge.level_mm.address=4", "tanks.tank2.gauge.level_mm: each tank needs its own"),
         ("tanks.tank2.high_high_dry.address=4", "tanks.tank2.high_high_dry: each tank needs its own"),
         ("tanks.tank3.gauge.at_20_ma_mm=7000", "must reach levels.high_high_mm"),

@@ -156,7 +156,7 @@ def test_a_lapsed_verification_is_alarmed_and_recorded(make_yard):
     ("old", "new", "complaint"),
     [
         ("motion_class = 0.2", "", "motion_class: required"),
-        ("max_t = 200", "max_t = 5", "max_t must be over min_t"),
+        ("max_t = 200", "max_t = 5", r"min_t \(10\) must be less than max_t \(5\)"),
         ('b_outer = { device = "track", address = 3', 'b_outer = { device = "indicator", address = 3', "one device"),
         ("min_free_mb = 200", "scan_ms = 50", "scan_ms of at most 21"),
         ('clear_b = { device = "track", address = 5 }\nautomatic = false', "automatic = true", "half on"),

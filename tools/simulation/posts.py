@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from controller.config.units.post import LowValveConfig, MeterConfig
+from controller.config.units.flow import LowValveConfig, MeterConfig
 from controller.metrology.density import range_15_kg_m3
 from plant_sim.measure import Measure, MeasureKnobs
 from plant_sim.meter import Meter, MeterKnobs

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from controller.config.checks.flow import pump_faults
 from controller.config.model import StationConfig
 from controller.metrology.railcar_dosing import MAX_LEVEL_RATE_MM_S, NECK_DM3_MM
 
@@ -11,8 +12,7 @@ def faults(config: StationConfig) -> Iterator[str]:
         key, meter = f"calibrators.{name}", calibrator.meter
         if meter is None:
             continue
-        if calibrator.pump not in config.pumps:
-            yield f"{key}.pump: there is no pump {calibrator.pump!r} under pumps"
+        yield from pump_faults(config, key, calibrator.pump)
         for valve, flow_dm3_s in calibrator.flows_dm3_s().items():
             if not meter.min_flow_dm3_s <= flow_dm3_s <= meter.max_flow_dm3_s:
                 yield f"{key}.valves.{valve}.flow_dm3_s: it is outside the range that the meter is verified for"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from controller.config.checks.flow import product_faults, pump_faults
 from controller.config.model import StationConfig
 from controller.config.units.post import PostConfig
 
@@ -9,13 +10,8 @@ from controller.config.units.post import PostConfig
 def faults(config: StationConfig) -> Iterator[str]:
     for name, post in config.posts.items():
         key = f"posts.{name}"
-        if post.pump not in config.pumps:
-            yield f"{key}.pump: there is no pump {post.pump!r} under pumps"
-        product = config.products.get(post.product)
-        if product is None:
-            yield f"{key}.product: there is no product {post.product!r} under products"
-        elif post.density_kg_m3 is None and product.density_15_kg_m3 is None:
-            yield f"{key}.density_kg_m3: wire a sensor, or give products.{post.product}.density_15_kg_m3"
+        yield from pump_faults(config, key, post.pump)
+        yield from product_faults(config, key, post.product, post.density_kg_m3)
         for other_name, other in config.posts.items():
             if other_name < name and other.pump == post.pump and other.product != post.product:
                 yield f"{key}.product: posts.{other_name} takes another product from the same pump"

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from controller.config.checks.flow import product_faults, pump_faults
 from controller.config.model import StationConfig
 from controller.config.units.tank import LineConfig, TankConfig
-from controller.config.wiring import Register, Signal, signals_of
+from controller.config.wiring import Signal, signals_of
 
 REACTION_S = 5.0
 """From a level passing a mark to the order to close: the gauge's filter and the scan."""
@@ -21,7 +22,7 @@ def faults(config: StationConfig) -> Iterator[str]:
 def _tanks(config: StationConfig) -> Iterator[str]:
     taken: dict[Signal, str] = {}
     for name, tank in config.tanks.items():
-        yield from _product(config, f"tanks.{name}", tank.product, tank.density_kg_m3)
+        yield from product_faults(config, f"tanks.{name}", tank.product, tank.density_kg_m3)
         gauge = tank.gauge
         if gauge.at_20_ma_mm is not None and max(gauge.at_4_ma_mm, gauge.at_20_ma_mm) < tank.levels.high_high_mm:
             yield f"tanks.{name}.gauge.at_20_ma_mm: the loop's range must reach levels.high_high_mm"
@@ -38,9 +39,8 @@ def _lines(config: StationConfig) -> Iterator[str]:
     users |= {f"lines.{name}": (line.pump, line.product) for name, line in config.lines.items()}
     for name, line in config.lines.items():
         key = f"lines.{name}"
-        yield from _product(config, key, line.product, line.density_kg_m3)
-        if line.pump not in config.pumps:
-            yield f"{key}.pump: there is no pump {line.pump!r} under pumps"
+        yield from product_faults(config, key, line.product, line.density_kg_m3)
+        yield from pump_faults(config, key, line.pump)
         for other, (pump, product) in users.items():
             if other != key and pump == line.pump and (line.drive or product != line.product):
                 cause = "a line with a drive needs its own" if line.drive else "it takes another product"
@@ -79,10 +79,3 @@ def _spacing(tank: TankConfig, line: LineConfig) -> Iterator[str]:
                 f"{lower}: only {gap_mm:g} mm below {upper}; with a rise of {rise_mm_s:.2f} mm/s and "
                 f"{closing_s:g} s to react and close, API 2350 calls for {needed_mm:.0f} mm"
             )
-
-
-def _product(config: StationConfig, key: str, name: str, sensor: Register | None) -> Iterator[str]:
-    if name not in config.products:
-        yield f"{key}.product: there is no product {name!r} under products"
-    elif sensor is None and config.products[name].density_15_kg_m3 is None:
-        yield f"{key}.density_kg_m3: wire a sensor, or give products.{name}.density_15_kg_m3"

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from controller.config.wiring import Coil, Name, Register, Switch
-from controller.schema import Strict, Text
+from controller.schema import Strict, Text, check_rising
 
 _LINE_KEYS = ("pump", "meter", "valves", "permissives", "temperature_c", "pressure_mpa")
 
@@ -46,8 +46,7 @@ class CalibratorMeterConfig(Strict):
             raise ValueError("counter: it takes no offset and no negative scale")
         if self.pulse_slope_s_dm6 is not None and not self.pulses_per_dm3:
             raise ValueError("pulse_slope_s_dm6: it needs pulses_per_dm3")
-        if self.min_flow_dm3_s >= self.max_flow_dm3_s:
-            raise ValueError("min_flow_dm3_s must be less than max_flow_dm3_s")
+        check_rising(self, "min_flow_dm3_s", "max_flow_dm3_s")
         return self
 
     def counts_per_dm3(self) -> float:

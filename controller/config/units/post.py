@@ -4,25 +4,12 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from controller.config.units.flow import HighValveConfig, LowValveConfig, MeterConfig
 from controller.config.units.proving import ProvingConfig
-from controller.config.wiring import Coil, Register, Switch
-from controller.schema import Strict
+from controller.config.wiring import Register, Switch
+from controller.schema import Strict, check_rising
 
 PERMISSIVE_ALARMS = {"ground": "ground_lost", "overfill": "overfill", "arm": "arm_position"}
-
-
-class LowValveConfig(Strict):
-    """The low-flow valve. It stays open at full flow."""
-
-    open: Coil = Field(description="Its solenoid.")
-    feedback: Switch | None = Field(None, description="1 while it is not fully shut.")
-    travel_timeout_s: float = Field(1.5, ge=0.1, le=30, description="The time it has to open or to shut.")
-
-
-class HighValveConfig(LowValveConfig):
-    """The high-flow valve, in parallel with the low-flow one."""
-
-    travel_timeout_s: float = Field(2.5, ge=0.1, le=30, description="The time it has to open or to shut.")
 
 
 class Permissives(Strict):
@@ -44,54 +31,6 @@ class Permissives(Strict):
             if getattr(self, name) is not None and name in self.not_fitted:
                 raise ValueError(f"{name} is wired, but is listed in not_fitted")
         return self
-
-
-class MeterConfig(Strict):
-    """A pulse counter or a Coriolis meter's totaliser. The quantity that it does not measure follows by density."""
-
-    kind: Literal["pulse", "coriolis"] = Field(description="The kind of meter.")
-    counter: Register | None = Field(None, description="Pulse: the free-running counter, an integer that wraps.")
-    counter_b: Register | None = Field(None, description="Pulse: the second channel, if there is one.")
-    pulses_per_l: float | None = Field(None, ge=1, le=10_000, description="Pulse: its weight, if it measures volume.")
-    pulses_per_kg: float | None = Field(None, ge=1, le=10_000, description="Pulse: its weight, if it measures mass.")
-    retentive: bool = Field(False, description="Pulse: the counter keeps its count when its module restarts.")
-    total_kg: Register | None = Field(None, description="Coriolis: the mass totaliser, scaled to kilograms.")
-    total_l: Register | None = Field(None, description="Coriolis: the volume totaliser instead, scaled to litres.")
-    healthy: Switch | None = Field(None, description="1 while the meter reports no fault.")
-    update_ms: int = Field(50, ge=5, le=500, description="The longest that the count stands still during flow.")
-    volume_coefficient: float = Field(
-        1.0, ge=0.9, le=1.1, description="The first juster coefficient for volume. Later ones are in the journal."
-    )
-    mass_coefficient: float = Field(1.0, ge=0.9, le=1.1, description="The same for mass.")
-
-    @model_validator(mode="after")
-    def _whole(self) -> Self:
-        given = {name for name, value in self if value is not None}
-        pulse, coriolis = {"counter", "counter_b", "pulses_per_l", "pulses_per_kg"}, {"total_kg", "total_l"}
-        if foreign := given & (coriolis if self.kind == "pulse" else pulse):
-            raise ValueError(f"{', '.join(sorted(foreign))}: not a key of a {self.kind} meter")
-        if self.kind == "coriolis":
-            if len(given & coriolis) != 1:
-                raise ValueError("a coriolis meter needs either total_kg or total_l")
-        elif self.counter is None or (self.pulses_per_l is None) == (self.pulses_per_kg is None):
-            raise ValueError("a pulse meter needs counter, and either pulses_per_l or pulses_per_kg")
-        for register in self.registers():
-            if self.kind == "pulse" and (register.type.startswith("f") or register.scale != 1):
-                raise ValueError("a pulse counter is an integer with no scale")
-            if register.offset or register.scale < 0:
-                raise ValueError("a counter or totaliser takes no offset and no negative scale")
-        return self
-
-    def registers(self) -> list[Register]:
-        return [each for each in (self.counter, self.counter_b, self.total_kg, self.total_l) if each]
-
-    def measures(self) -> str:
-        return "mass" if self.pulses_per_kg or self.total_kg else "volume"
-
-    def counts_per_unit(self) -> float:
-        """Counts in a litre or a kilogram. A floating-point total is counted in thousandths."""
-        total = self.registers()[0]
-        return self.pulses_per_l or self.pulses_per_kg or (1000.0 if total.type.startswith("f") else 1 / total.scale)
 
 
 class DosingConfig(Strict):
@@ -116,9 +55,9 @@ class DosingConfig(Strict):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _check_rising(self, "min_preset_l", "max_preset_l")
-        _check_rising(self, "low_flow_m3_h", "full_flow_m3_h")
-        _check_rising(self, "quiet_s", "end_timeout_s")
+        check_rising(self, "min_preset_l", "max_preset_l")
+        check_rising(self, "low_flow_m3_h", "full_flow_m3_h")
+        check_rising(self, "quiet_s", "end_timeout_s")
         return self
 
 
@@ -143,10 +82,9 @@ class LimitsConfig(Strict):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _check_rising(self, "min_flow_m3_h", "max_low_flow_m3_h")
-        _check_rising(self, "min_full_flow_m3_h", "max_flow_m3_h")
-        _check_rising(self, "max_low_flow_m3_h", "max_flow_m3_h")
-        _check_rising(self, "min_temperature_c", "max_temperature_c")
+        check_rising(self, "min_flow_m3_h", "max_low_flow_m3_h", "max_flow_m3_h")
+        check_rising(self, "min_full_flow_m3_h", "max_flow_m3_h")
+        check_rising(self, "min_temperature_c", "max_temperature_c")
         return self
 
 
@@ -165,8 +103,3 @@ class PostConfig(Strict):
     dosing: DosingConfig = Field(default_factory=DosingConfig)
     limits: LimitsConfig = Field(default_factory=LimitsConfig)
     proving: ProvingConfig = Field(default_factory=ProvingConfig)
-
-
-def _check_rising(model: Strict, lower: str, higher: str) -> None:
-    if getattr(model, lower) >= getattr(model, higher):
-        raise ValueError(f"{lower} ({getattr(model, lower):g}) must be less than {higher} ({getattr(model, higher):g})")

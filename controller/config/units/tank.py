@@ -1,13 +1,12 @@
 """The config of tanks and of the lines that fill them."""
 
-from itertools import pairwise
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from controller.config.units.post import HighValveConfig, LowValveConfig, MeterConfig
+from controller.config.units.flow import HighValveConfig, LowValveConfig, MeterConfig
 from controller.config.wiring import Coil, Register, Switch
-from controller.schema import Strict, Text
+from controller.schema import Strict, Text, check_rising
 
 
 class GaugeConfig(Strict):
@@ -58,9 +57,7 @@ class LevelsConfig(Strict):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        for lower, higher in pairwise(("inlet_covered_mm", "max_fill_mm", "high_mm", "high_high_mm", "critical_mm")):
-            if getattr(self, lower) >= getattr(self, higher):
-                raise ValueError(f"{lower} must be less than {higher}")
+        check_rising(self, "inlet_covered_mm", "max_fill_mm", "high_mm", "high_high_mm", "critical_mm")
         return self
 
 
@@ -141,8 +138,7 @@ class FillingConfig(Strict):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if not self.min_flow_m3_h < self.slow_flow_m3_h < self.max_slow_flow_m3_h < self.max_flow_m3_h:
-            raise ValueError("min_flow_m3_h, slow_flow_m3_h, max_slow_flow_m3_h and max_flow_m3_h must rise")
+        check_rising(self, "min_flow_m3_h", "slow_flow_m3_h", "max_slow_flow_m3_h", "max_flow_m3_h")
         return self
 
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from controller.config.scale import ScaleConfig
 from controller.config.wiring import Register, Switch
 from controller.files.values import Day
-from controller.schema import Strict, Text
+from controller.schema import Strict, Text, check_rising
 
 
 class CertificateConfig(Strict):
@@ -31,9 +31,9 @@ class CertificateConfig(Strict):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        for low, high in (("verified_on", "valid_until"), ("min_t", "max_t"), ("min_km_h", "max_km_h")):
-            if getattr(self, low) >= getattr(self, high):
-                raise ValueError(f"{high} must be over {low}")
+        check_rising(self, "verified_on", "valid_until")
+        check_rising(self, "min_t", "max_t")
+        check_rising(self, "min_km_h", "max_km_h")
         return self
 
 

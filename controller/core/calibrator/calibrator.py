@@ -12,6 +12,7 @@ from controller.core.calibrator import states
 from controller.core.calibrator.faults import ALARMS
 from controller.core.calibrator.gauge import Gauge
 from controller.core.calibrator.line import Line
+from controller.core.links import Links
 from controller.core.machine import Machine
 from controller.core.unit import Refusal
 from hal.ports import Source
@@ -53,16 +54,15 @@ class Calibrator:
         self._settle_ms = settle_ms
         self._still_mm = still_mm
         self._events = events
-        self._breaks = [source.breaks for source in sources]
+        self._links = Links(sources)
         self._stepped_ms: int | None = None
-        self._first_ms = 0
         self._jumped = False  # the mark stays where the gauge was last believed, so that it must come back there
 
     # The scan
 
     def step(self, now_ms: int) -> None:
         if self._stepped_ms is None:
-            self._first_ms = self._stepped_ms = now_ms
+            self._stepped_ms = now_ms
         elif self.method is None and now_ms - self._stepped_ms < _IDLE_EVERY_MS:
             return
         span_ms, self._stepped_ms = now_ms - self._stepped_ms, now_ms
@@ -73,8 +73,7 @@ class Calibrator:
         fresh = self.method is not None and self.gauge.update(line.meter.counts if line else 0, now_ms)
         self._detect(found, fresh, now_ms)
         self.alarms.observe(found)
-        if self.alarms.states and self.machine.allows("halt"):
-            self._halt(now_ms)
+        if self.alarms.states and self.machine.offer("halt", now_ms):
             self._emit("tripped", {"alarms": sorted(self.alarms.states)})
         elif self.machine.state != states.RESTING:
             self._advance(fresh, span_ms, now_ms)
@@ -91,12 +90,10 @@ class Calibrator:
         line.check_valves(self.name, found, now_ms)
 
     def _detect(self, found: dict[str, str], fresh: bool, now_ms: int) -> None:
-        state = self.machine.state
-        for index, source in enumerate(self.sources):
-            broke, self._breaks[index] = source.breaks != self._breaks[index], source.breaks
-            silent = not source.fresh(now_ms) and (source.seen or now_ms - self._first_ms > source.stale_ms)
-            if self.method and (silent or (broke and state != states.RESTING)):
-                found["link_lost"] = source.name + ": " + (source.problem or "its inputs went stale, or it restarted")
+        state, links = self.machine.state, self._links
+        links.look(now_ms)
+        if self.method and (links.silent or (links.broken and state != states.RESTING)):
+            found["link_lost"] = links.silent or links.broken
         if self.gauge.failed and state not in (states.RESTING, states.LEAK_TEST) and "link_lost" not in found:
             found["level_fault"] = ""
         if state == states.READING and now_ms - self.machine.entered_ms > self._settle_ms + _STILL_WAIT_MS:
@@ -123,13 +120,13 @@ class Calibrator:
         if state == states.LEAK_TEST:
             self.tested_ms += span_ms if pressed else 0
             if self.tested_ms >= LEAK_TEST_MOST_MS:
-                self._halt(now_ms)
+                self.machine.offer("halt", now_ms)
         elif state == states.STARTING:
             if pressed:
                 machine.fire("pump_ready", now_ms)
         elif state in (states.PASSING, states.BETWEEN):
             if waited_ms > _ORDER_WAIT_MS:
-                self._halt(now_ms)
+                self.machine.offer("halt", now_ms)
         elif state == states.SETTLING and (self._jumped or waited_ms > self._settle_ms + _STILL_WAIT_MS):
             self._jumped = False
             machine.fire("still", now_ms)
@@ -164,10 +161,6 @@ class Calibrator:
     def _emit(self, what: str, facts: dict[str, Any]) -> None:
         self._events.append({"kind": "calibrator", "unit": self.name, "what": what, "facts": facts})
 
-    def _halt(self, now_ms: int) -> None:
-        if self.machine.allows("halt"):
-            self.machine.fire("halt", now_ms)
-
     def _pumping(self) -> bool:
         return self.method == "meter" and self.machine.state in states.PUMPING
 
@@ -197,7 +190,7 @@ class Calibrator:
         if action in ("test", "dose", "read"):
             self._take(action, command, now_ms)
         elif action in ("halt", "shutdown"):
-            self._halt(now_ms)
+            self.machine.offer("halt", now_ms)
         elif action == "begin":  # with no method, the calibration is over
             self.machine = Machine(states.TRANSITIONS, states.RESTING)
             self.method, self.tested_ms = command["method"], 0
@@ -209,7 +202,7 @@ class Calibrator:
             self.mark = (self.gauge.level_mm or 0.0, self.line.meter.counts if self.line else 0, True)
             self.uncertain = False
         elif action in ("acknowledge", "reset"):
-            (self.alarms.reset if action == "reset" else self.alarms.acknowledge)(command["user"])
+            self.alarms.answer(action, command["user"])
         self._ask(now_ms)
 
     def _take(self, action: str, order: dict[str, Any], now_ms: int) -> None:

@@ -1,8 +1,8 @@
 """The line that doses a car by meter: a pump, the meter, and a valve for each range of flow."""
 
 from controller.core.calibrator.meter import Meter
+from controller.core.flow.faults import ValveWatch
 from controller.core.flow.pump import SharedPump
-from controller.core.signals import Delay
 from controller.core.veto import Guard
 from hal.ports import Input, Source, Valve
 
@@ -33,7 +33,7 @@ class Line:
         self.open: str | None = None  # the valve that is asked for
         self._switched_ms = 0
         self._travel_ms = max(valve.travel_timeout_ms for valve in valves.values())
-        self._watched = [(name, valve, Delay(valve.travel_timeout_ms)) for name, valve in valves.items()]
+        self._watched = [ValveWatch(name, valve) for name, valve in valves.items()]
         self._leaked = 0
         self._pump_stops = 0
 
@@ -66,10 +66,8 @@ class Line:
 
     def check_valves(self, unit: str, found: dict[str, str], now_ms: int) -> None:
         """Add the faults that matter whether or not the line is in use."""
-        for name, valve, disagrees in self._watched:
-            feedback, on = valve.feedback, valve.output.on
-            if feedback and disagrees.held(feedback.denies(now_ms) if on else feedback.proves(now_ms), now_ms):
-                found["valve_feedback" if on else "cannot_close"] = name
+        for watch in self._watched:
+            watch.check(found, True, now_ms)
         if self._leaked >= LEAK_DM3 * self.meter.counts_per_dm3:
             self._leaked = 0
             found["cannot_close"] = "liquid flows with every valve switched off"

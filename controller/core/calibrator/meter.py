@@ -1,7 +1,8 @@
 """The calibrator's meter, with the thermometer and the manometer beside it."""
 
 from controller.core.flow.counting import Tracker
-from controller.core.signals import Delay, Steady
+from controller.core.flow.faults import CounterWatch
+from controller.core.signals import Steady
 from hal.ports import Counter, Input
 
 SUMS = ("counts", "open_ms", "steady_counts", "steady_ms", "weighed", "degrees", "pressures")
@@ -24,7 +25,6 @@ class Meter:
     ) -> None:
         self.counts_per_dm3 = counts_per_dm3
         self.tracker = Tracker(counter, 3 * most_dm3_s * counts_per_dm3 / 1000, 500, round(0.5 * counts_per_dm3))
-        self.healthy = healthy
         self.thermometer = thermometer
         self.manometer = manometer
         self.sums: dict[str, float] = {}
@@ -34,7 +34,7 @@ class Meter:
         self._read_ms = 0
         self._steady_ms: int | None = None  # when the count last moved in steady flow
         self._window = (0, 0)
-        self._bad = Delay(Steady.DOUBT_MS)
+        self._watch = CounterWatch(counter, healthy)
         self.zero()
 
     def zero(self) -> None:
@@ -66,9 +66,7 @@ class Meter:
     def check(self, found: dict[str, str], now_ms: int) -> None:
         """Add the faults that would spoil a dose."""
         port = self.tracker.port
-        failed = not port.total.valid or (self.healthy is not None and self.healthy.denies(now_ms))
-        if self._bad.held(failed, now_ms):
-            found["meter_fault"] = ""
+        self._watch.check(found, True, now_ms)
         if port.precision and port.step_counts() > _COARSEST_DM3 * self.counts_per_dm3:
             found["meter_fault"] = "its total is too large to resolve a dose; zero it at the meter"
         if self.thermometer.bad:

@@ -1,11 +1,11 @@
-"""A post's meter: counts, flow rate, and the faults of the measurement itself."""
+"""The meter of a post or a line: counts, flow rate, and the faults of the measurement itself."""
 
 from typing import Any
 
 from controller.core.flow.counting import Tracker
 from controller.core.flow.product import Product
+from controller.core.flow.settings import MeterLimits
 from controller.core.flow.tally import MASS, VOLUME, Coefficient, Tally
-from controller.core.post.settings import Limits
 from controller.core.signals import Delay, Rate
 from hal.ports import Counter, Input
 
@@ -26,7 +26,7 @@ class Meter:
         counts_per_unit: float,
         update_ms: int,
         product: Product,
-        limits: Limits,
+        limits: MeterLimits,
     ) -> None:
         self.healthy = healthy
         self.measures = measures
@@ -52,6 +52,11 @@ class Meter:
         self._compared = 0  # counts of the first channel since the two were last set level
         self._lead = 0  # and how far it is ahead of the second
         self._apart = Delay(max(_APART_MS, 2 * update_ms))
+
+    def inputs(self) -> list[Input | None]:
+        product = self.product
+        sensors = [product.thermometer.port, product.densitometer.port if product.densitometer else None]
+        return [self.healthy] + sensors + [tracker.port.total for tracker in self.trackers]
 
     def read(self, now_ms: int) -> int:
         """The new counts."""

@@ -1,6 +1,6 @@
 """The product's temperature and density at the meter."""
 
-from controller.core.post.settings import Limits
+from controller.core.flow.settings import MeterLimits
 from controller.core.signals import Steady
 from controller.metrology import density
 from hal.ports import Input
@@ -18,7 +18,7 @@ class Product:
         density_kg_m3: Input | None,
         group: str,
         density_15_kg_m3: float | None,
-        limits: Limits,
+        limits: MeterLimits,
     ) -> None:
         self.thermometer = Steady(temperature_c, limits.min_temperature_c, limits.max_temperature_c, _MAX_STEP_C)
         self.densitometer = Steady(density_kg_m3, 400.0, 1300.0, _MAX_STEP_KG_M3) if density_kg_m3 else None
@@ -43,9 +43,22 @@ class Product:
             self.density_kg_m3 = densitometer.value
             self.sure = self.sure and densitometer.sure
 
+    def check(self, found: dict[str, str]) -> None:
+        """Add its alarm conditions."""
+        if self.thermometer.bad:
+            found["bad_temperature"] = _describe(self.thermometer, "°C")
+        if self.densitometer and self.densitometer.bad:
+            found["bad_density"] = _describe(self.densitometer, "kg/m³")
+
     def _derive(self, temperature_c: float) -> None:
         self._derived_at_c = temperature_c
         if self.densitometer:
             self.densitometer.low, self.densitometer.high = density.range_at_kg_m3(temperature_c, self._group)
         elif self._density_15_kg_m3 is not None:
             self.density_kg_m3 = density.density_at(self._density_15_kg_m3, temperature_c, self._group)
+
+
+def _describe(sensor: Steady, unit: str) -> str:
+    if not sensor.port.valid:
+        return "it is not a number"
+    return f"it is outside {sensor.low:.0f}…{sensor.high:.0f} {unit}"

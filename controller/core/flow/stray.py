@@ -1,4 +1,4 @@
-"""Flow outside a load."""
+"""Flow outside a load or a fill."""
 
 from typing import Any
 

@@ -2,26 +2,16 @@
 
 from typing import Any
 
+from controller.core.flow.batch import Batch
 from controller.core.flow.meter import Meter
 from controller.core.flow.tally import VOLUME, Tally
 
-COMPLETED = "completed"
-STOPPED = "stopped"
-TRIPPED = "tripped"
-INTERRUPTED = "interrupted"
 
-
-class Load:
-    """`ticket` is whatever the record must repeat of the command. The core carries it and never reads it."""
-
+class Load(Batch):
     def __init__(self, quantity: str, preset: float, ticket: dict[str, Any], tally: Tally) -> None:
+        super().__init__(ticket, tally)
         self.quantity = quantity  # VOLUME in litres, or MASS in kilograms
         self.preset = preset
-        self.ticket = ticket
-        self.tally = tally
-        self.alarms: list[str] = []
-        self.outcome = STOPPED  # what the record will say if the load ends now
-        self.committed = False
         self.overran = False
 
     def delivered(self) -> float:
@@ -35,14 +25,7 @@ class Load:
         return (self.preset - self.delivered()) / per_litre
 
     def dump(self) -> dict[str, Any]:
-        return {
-            "quantity": self.quantity,
-            "preset": self.preset,
-            "ticket": self.ticket,
-            "tally": self.tally.dump(),
-            "alarms": self.alarms[:],
-            "outcome": self.outcome,
-        }
+        return dict(super().dump(), quantity=self.quantity, preset=self.preset)
 
     @classmethod
     def load(cls, saved: dict[str, Any]) -> "Load":

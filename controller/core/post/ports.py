@@ -2,7 +2,8 @@
 
 from controller.core.flow.meter import Meter
 from controller.core.flow.pump import SharedPump
-from hal.ports import Input, Source, Valve
+from controller.core.links import sources_of
+from hal.ports import Input, Valve
 
 
 class PostPorts:
@@ -25,14 +26,7 @@ class PostPorts:
         self.meter = meter
         self.pump = pump
         self.seal_open = seal_open
-
-    def sources(self) -> list[Source]:
+        inputs = [emergency_stop, low_valve.feedback, high_valve.feedback, pump.port.running] + meter.inputs()
+        outputs = [low_valve.output, high_valve.output, pump.port.output]
+        self.sources = sources_of(outputs, inputs, list(permissives.values()))
         """Every device without which the post must not run."""
-        meter = self.meter
-        densitometer = meter.product.densitometer
-        inputs = [self.emergency_stop, self.low_valve.feedback, self.high_valve.feedback, self.pump.port.running]
-        inputs += [meter.healthy, meter.product.thermometer.port, densitometer.port if densitometer else None]
-        inputs += list(self.permissives.values()) + [tracker.port.total for tracker in meter.trackers]
-        sources = [self.low_valve.output.source, self.high_valve.output.source, self.pump.port.output.source]
-        sources += [each.source for each in inputs if each]
-        return [source for index, source in enumerate(sources) if source not in sources[:index]]

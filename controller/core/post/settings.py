@@ -1,5 +1,6 @@
 """The settings that a post's machine reads. The config's models document and bound them."""
 
+from controller.core.flow.settings import MeterLimits
 from controller.core.settings import Settings
 
 
@@ -18,17 +19,12 @@ class Dosing(Settings):
     resume_after_overfill: bool
 
 
-class Limits(Settings):
+class Limits(MeterLimits):
     min_flow_m3_h: float
     min_full_flow_m3_h: float
     max_low_flow_m3_h: float
-    max_flow_m3_h: float
     low_flow_s: float
     excess_flow_s: float
     overrun_l: float
     idle_flow_l: float
-    dual_pulse_counts: int
-    dual_pulse_pct: float
     totaliser_step: float
-    min_temperature_c: float
-    max_temperature_c: float

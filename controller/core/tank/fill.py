@@ -2,14 +2,11 @@
 
 from typing import Any
 
+from controller.core.flow.batch import INTERRUPTED, Batch
 from controller.core.flow.tally import Tally
 from controller.core.tank.tank import Tank
 from controller.metrology.capacity_table import CapacityTable
 
-COMPLETED = "completed"
-STOPPED = "stopped"
-TRIPPED = "tripped"
-INTERRUPTED = "interrupted"
 INCOMPLETE = "incomplete"  # the sequence ran to its end, but a tank was skipped
 SKIPPED = "skipped"
 
@@ -57,24 +54,14 @@ class Leg:
         return min(max(level_mm, self._table.levels_mm[0]), self._table.levels_mm[-1]) if self._table else level_mm
 
 
-class Fill:
+class Fill(Batch):
     def __init__(self, ticket: dict[str, Any], legs: list[Leg], tally: Tally) -> None:
-        self.ticket = ticket
+        super().__init__(ticket, tally)
         self.legs = legs
-        self.tally = tally
-        self.outcome = STOPPED  # if it ended now
-        self.alarms: list[str] = []
-        self.committed = False
         self._orphans: list[dict[str, Any]] = []  # the facts of tanks that a changed config has taken off the line
 
     def dump(self) -> dict[str, Any]:
-        return {
-            "ticket": self.ticket,
-            "legs": [dict(leg.facts) for leg in self.legs] + self._orphans,
-            "tally": self.tally.dump(),
-            "outcome": self.outcome,
-            "alarms": self.alarms[:],
-        }
+        return dict(super().dump(), legs=[dict(leg.facts) for leg in self.legs] + self._orphans)
 
     @classmethod
     def load(cls, saved: dict[str, Any], tanks: dict[str, Tank], now_ms: int) -> "Fill":

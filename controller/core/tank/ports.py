@@ -2,7 +2,8 @@
 
 from controller.core.flow.meter import Meter
 from controller.core.flow.pump import SharedPump
-from controller.core.tank.tank import Tank, distinct
+from controller.core.links import distinct, sources_of
+from controller.core.tank.tank import Tank
 from controller.core.tank.throttle import Throttle
 from hal.ports import Input
 
@@ -16,12 +17,9 @@ class LinePorts:
         self.meter = meter
         self.pump = pump
         self.tanks = {tank.name: tank for tank in tanks}
-        densitometer = meter.product.densitometer
-        inputs = [emergency_stop, pump.port.running, meter.healthy, meter.product.thermometer.port]
-        inputs += [densitometer.port if densitometer else None] + [tracker.port.total for tracker in meter.trackers]
-        sources = [each.source for each in inputs if each] + [each.source for each in throttle.inputs]
-        sources += [each.source for each in throttle.outputs + [pump.port.output]]
-        self.sources = distinct(sources + throttle.sources)
+        inputs = [emergency_stop, pump.port.running] + meter.inputs()
+        wired = sources_of(inputs, throttle.inputs, throttle.outputs + [pump.port.output])
+        self.sources = distinct(wired + throttle.sources)
         """The devices without which the line must not run. A tank's own cost only that tank."""
 
     def online(self, now_ms: int) -> bool:

@@ -1,9 +1,10 @@
 """The fill sequence: which tank is next, when to slow down, when to switch over and when to stop."""
 
+from controller.core.flow.batch import COMPLETED
 from controller.core.machine import Machine
 from controller.core.tank import handover, states
 from controller.core.tank.balance import Balance
-from controller.core.tank.fill import COMPLETED, INCOMPLETE, SKIPPED, Fill, Leg
+from controller.core.tank.fill import INCOMPLETE, SKIPPED, Fill, Leg
 from controller.core.tank.ports import LinePorts
 from controller.core.tank.settings import Filling
 

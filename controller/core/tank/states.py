@@ -1,31 +1,25 @@
 """A filling line's states and what moves it between them."""
 
-NOT_READY = "not_ready"
-IDLE = "idle"
-COMMITTING = "committing"  # the fill is accepted, and nothing moves until the journal holds it
+from controller.core.flow.phases import COMMITTING, ENDING, HALTS, IDLE, NOT_READY, PAUSED, SETTLING, TRIPPED
+
 OPENING = "opening"  # the pump is off until one inlet is proved open and the others shut
 LOW_START = "low_start"
 FULL_FLOW = "full_flow"
 SLOWING = "slowing"
 SWITCHING = "switching"  # the next inlet opens while the present one is still open
 STOPPING = "stopping"  # the pump runs down before the valves shut
-SETTLING = "settling"
-PAUSED = "paused"
-TRIPPED = "tripped"
-ENDING = "ending"  # stopped or interrupted: the tanks settle before the record
 
-_HALTS = {"pause": PAUSED, "trip": TRIPPED, "end": ENDING}
 
 TRANSITIONS = {
     NOT_READY: {"ready": IDLE, "end": ENDING},
     IDLE: {"fill": COMMITTING, "block": NOT_READY},
-    COMMITTING: dict(_HALTS, committed=OPENING, withdraw=IDLE),
-    OPENING: dict(_HALTS, opened=LOW_START, none_left=SETTLING),
-    LOW_START: dict(_HALTS, open_up=FULL_FLOW, switch=SWITCHING, cut_off=STOPPING),
-    FULL_FLOW: dict(_HALTS, slow_down=SLOWING),
-    SLOWING: dict(_HALTS, switch=SWITCHING, cut_off=STOPPING),
-    SWITCHING: dict(_HALTS, switched=LOW_START, give_up=SLOWING, cut_off=STOPPING),
-    STOPPING: dict(_HALTS, stopped=OPENING),
+    COMMITTING: dict(HALTS, committed=OPENING, withdraw=IDLE),
+    OPENING: dict(HALTS, opened=LOW_START, none_left=SETTLING),
+    LOW_START: dict(HALTS, open_up=FULL_FLOW, switch=SWITCHING, cut_off=STOPPING),
+    FULL_FLOW: dict(HALTS, slow_down=SLOWING),
+    SLOWING: dict(HALTS, switch=SWITCHING, cut_off=STOPPING),
+    SWITCHING: dict(HALTS, switched=LOW_START, give_up=SLOWING, cut_off=STOPPING),
+    STOPPING: dict(HALTS, stopped=OPENING),
     SETTLING: {"end": ENDING, "settled": IDLE},
     PAUSED: {"resume": OPENING, "trip": TRIPPED, "end": ENDING},
     TRIPPED: {"reset": PAUSED, "end": ENDING},

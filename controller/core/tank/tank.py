@@ -3,13 +3,14 @@
 from typing import Any
 
 from controller.core.alarms import Alarms
+from controller.core.links import Links, sources_of
 from controller.core.signals import Steady
 from controller.core.tank.gauge import LAG_S, SAMPLE_MS, Gauge
 from controller.core.tank.inlet import Inlet
 from controller.core.tank.settings import TankSettings
 from controller.core.unit import Refusal
 from controller.core.veto import Guard
-from hal.ports import Input, Source
+from hal.ports import Input
 
 STORAGE = "storage"
 DRAWING = "drawing"
@@ -40,10 +41,6 @@ _CALM_MS = round(2 * LAG_S * 1000)  # from the last inflow until the level is wa
 _HYSTERESIS_MM = 5
 
 
-def distinct(sources: list[Source]) -> list[Source]:
-    return [source for index, source in enumerate(sources) if source not in sources[:index]]
-
-
 class Tank:
     """A `Unit`."""
 
@@ -67,14 +64,14 @@ class Tank:
         self.guards: list[Guard] = []  # its line brings the inlet's
         inputs = [gauge.sensor.level_mm, gauge.sensor.healthy, inlet.is_open, inlet.is_shut, switches[0], switches[1]]
         inputs += [each.port for each in sensors if each]
-        self.sources = distinct([inlet.output.source] + [each.source for each in inputs if each])
+        self.sources = sources_of([inlet.output], inputs)
         self.found: dict[str, str] = {}  # the alarm conditions that hold now
         self.reserved = False  # a fill has yet to take this tank's closing reading
         self.inflow_l_s = 0.0
         self.stirred_ms = -(10**9)  # when its inlet was last asked open, or product last came in
         self._mode = STORAGE
         self._due_ms = 0
-        self._first_ms: int | None = None
+        self._links = Links(self.sources)
         self._drawn_ms = self.stirred_ms
         self._rest: tuple[float, float] | None = None  # the level and the temperature that it came to rest at
 
@@ -129,11 +126,9 @@ class Tank:
     def _detect(self, now_ms: int) -> dict[str, str]:
         found: dict[str, str] = {}
         gauge, settings = self.gauge, self.settings
-        if self._first_ms is None:
-            self._first_ms = now_ms
-        for source in self.sources:
-            if not source.fresh(now_ms) and (source.seen or now_ms - self._first_ms > source.stale_ms):
-                found["link_lost"] = f"{source.name}: {source.problem or 'its inputs are stale'}"
+        self._links.look(now_ms)
+        if self._links.silent:
+            found["link_lost"] = self._links.silent
         for code, holds in (
             ("level_fault", gauge.failed and not found),
             ("level_frozen", gauge.frozen),
@@ -180,10 +175,8 @@ class Tank:
 
     def command(self, command: dict[str, Any], now_ms: int) -> None:
         action = command["action"]
-        if action == "acknowledge":
-            self.alarms.acknowledge(command["user"])
-        elif action == "reset":
-            self.alarms.reset(command["user"])
+        if action in ("acknowledge", "reset"):
+            self.alarms.answer(action, command["user"])
         elif action == "set_mode":
             if self.reserved and command["mode"] != STORAGE:
                 raise Refusal("busy", "The tank is being filled, or is settling")

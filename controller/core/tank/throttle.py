@@ -1,6 +1,6 @@
 """The two ways in which a line sets its flow: a two-stage valve, or the pump's speed."""
 
-from controller.core.signals import Delay
+from controller.core.flow.faults import ValveWatch
 from controller.core.tank.settings import Filling
 from hal.analogue import SetPoint
 from hal.ports import Input, Output, Source, Valve
@@ -42,7 +42,7 @@ class TwoStage(Throttle):
         self.inputs = [each.feedback for each in (low, high) if each.feedback]
         self._low = low
         self._high = high
-        self._late = [Delay(low.travel_timeout_ms), Delay(high.travel_timeout_ms)]
+        self._watches = [ValveWatch("low-flow valve", low), ValveWatch("high-flow valve", high)]
 
     def ask(self, stage: str, flow_l_s: float | None, now_ms: int) -> None:
         self._low.output.asked = stage != SHUT
@@ -52,10 +52,8 @@ class TwoStage(Throttle):
         return self._low.output.on and (self._low.feedback is None or self._low.feedback.proves(now_ms))
 
     def detect(self, found: dict[str, str], now_ms: int) -> None:
-        for index, valve in enumerate((self._low, self._high)):
-            feedback, on = valve.feedback, valve.output.on
-            if feedback and self._late[index].held(feedback.denies(now_ms) if on else feedback.proves(now_ms), now_ms):
-                found["valve_feedback" if on else "cannot_close"] = "high-flow valve" if index else "low-flow valve"
+        for watch in self._watches:
+            watch.check(found, True, now_ms)
 
     def view(self) -> dict[str, float]:
         return {"low_valve": self._low.output.on, "high_valve": self._high.output.on}

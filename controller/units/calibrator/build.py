@@ -11,7 +11,8 @@ from controller.core.signals import Steady
 from controller.metrology.railcar import LIQUID_RANGE_C, PRESSURE_RANGE_MPA
 from controller.units.calibrator.agent import CalibratorAgent
 from controller.units.calibrator.pilot import Pilot
-from hal.ports import LevelSensor, Source, Valve
+from controller.units.flow.build import valve_of
+from hal.ports import LevelSensor, Source
 
 
 def build(name: str, context: Context) -> CalibratorAgent:
@@ -39,10 +40,7 @@ def _line(config: CalibratorConfig, sources: list[Source], context: Context) -> 
         Steady(hardware.input(config.temperature_c), *LIQUID_RANGE_C, max_step=0.5),
         Steady(hardware.input(config.pressure_mpa), -0.02, PRESSURE_RANGE_MPA[1], max_step=0.1),
     )
-    valves = {
-        name: Valve(hardware.output(each.open), hardware.optional(each.feedback), round(each.travel_timeout_s * 1000))
-        for name, each in config.valves.items()
-    }
+    valves = {name: valve_of(each, hardware) for name, each in config.valves.items()}
     switches = {"overfill": permissives.overfill, "ground_lost": permissives.ground}
     inputs = {alarm: hardware.input(switch) for alarm, switch in switches.items() if switch}
     pump = context.core.pumps[config.pump]

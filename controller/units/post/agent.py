@@ -5,11 +5,10 @@ from typing import Any
 from controller.agents.agent import OPERATORS, Action, Request
 from controller.agents.context import Context
 from controller.config.units.post import PostConfig
-from controller.core.flow.tally import Tally, Totaliser
 from controller.core.post import faults, states
-from controller.core.post.load import Load
 from controller.core.post.post import Post
 from controller.core.unit import Refusal
+from controller.units.flow.records import unauthorised_flow
 from controller.units.post import records, seal, standing
 from controller.units.post.adjusting import Adjusting
 from controller.units.post.loading import Dispense, Loading
@@ -34,16 +33,11 @@ class PostAgent:
         self.alarm_words = faults.ALARMS | seal.ALARMS | standing.ALARMS
 
     def on_event(self, event: dict[str, Any]) -> None:
-        books, total = self._context.books, Totaliser(*event["total"])
+        books, name = self._context.books, self._post.name
         if event["kind"] == "dispense":
-            self._guide.on_load(
-                books.record("dispense", self._post.name, records.dispense(Load.load(event["load"]), total))
-            )
+            self._guide.on_load(books.record("dispense", name, records.dispense(event)))
         else:
-            fields = records.unauthorised_flow(
-                Tally.load(event["tally"]), total, self._loading.product, self._loading.group
-            )
-            books.record("unauthorised_flow", self._post.name, fields)
+            books.record("unauthorised_flow", name, unauthorised_flow(event, self._loading.product))
 
     def view(self) -> dict[str, Any]:
         with self._context.scan.hold() as now_ms:
@@ -51,7 +45,7 @@ class PostAgent:
         if view["state"] == states.IDLE and (self._context.books.problem or self._seal.changes()):
             view["state"] = states.NOT_READY
         return view | {
-            "product": self._loading.product,
+            "product": self._loading.product["product"],
             "coefficients": self._seal.settings,
             **self._seal.notes(),
             "standing": self._standing.view(),

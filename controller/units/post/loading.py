@@ -1,12 +1,12 @@
 """The commands that start and direct a load."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from controller.agents.agent import OPERATORS, Action, NoFields, Request
+from controller.agents.agent import Request
 from controller.agents.context import Context
 from controller.clock import stamp
 from controller.config.units.post import PostConfig
@@ -14,6 +14,8 @@ from controller.core.flow.tally import MASS, VOLUME
 from controller.core.post.post import Post
 from controller.core.unit import Refusal
 from controller.schema import Strict, Text
+from controller.units.flow.directing import directing
+from controller.units.flow.records import product_notes
 
 
 class Dispense(Strict):
@@ -32,29 +34,11 @@ class Dispense(Strict):
         return (VOLUME, self.volume_l) if self.volume_l else (MASS, self.mass_kg or 0.0)
 
 
-def directing(tell: Callable[[dict[str, Any]], None]) -> dict[str, Action]:
-    """Stop, pause and resume. A resume that the journal cannot take is refused, and the work is paused again."""
-
-    def halting(action: str) -> Action:
-        return Action(NoFields, OPERATORS, lambda request, fields: tell({"action": action}), needs_journal=False)
-
-    def pause_again() -> None:
-        with suppress(Refusal):  # the work has ended meanwhile
-            tell({"action": "pause"})
-
-    def resume(request: Request, _: NoFields) -> None:
-        tell({"action": "resume"})
-        request.on_failure = pause_again
-
-    return {"stop": halting("stop"), "pause": halting("pause"), "resume": Action(NoFields, OPERATORS, resume)}
-
-
 class Loading:
     def __init__(self, post: Post, config: PostConfig, context: Context) -> None:
-        declared = context.config.products[config.product]
-        self.product = declared.name or config.product
-        self.group = declared.group
-        self.actions = directing(self._tell)
+        self.product = product_notes(context.config, config.product)
+        self.actions = directing(post.name, context)
+        self._tell = partial(context.tell, post.name)
         self._post = post
         self._dosing = config.dosing
         self._context = context
@@ -67,15 +51,13 @@ class Loading:
     def start(
         self, request: Request, fields: Dispense, notes: dict[str, Any], if_withdrawn: Callable[[], None] | None = None
     ) -> None:
-        """Accept a load. `notes` go into its record. Nothing moves until the journal holds the command."""
-        self.check_preset(fields)
+        """Accept a load with a checked preset. `notes` go into its record. Nothing moves until the journal has it."""
         quantity, preset = fields.preset()
         ticket = {
             "command_id": request.id,
             "user": request.user,
             "started": stamp(self._context.clock),
-            "product": self.product,
-            "product_group": self.group,
+            **self.product,
             "order": fields.order,
             "vehicle": fields.vehicle,
             **notes,
@@ -102,7 +84,3 @@ class Loading:
         if per_litre and not least <= preset <= most:
             key = "volume_l" if quantity == VOLUME else "mass_kg"
             raise Refusal("out_of_range", f"{key}: should be from {least:.6g} to {most:.6g}, got {preset:g}")
-
-    def _tell(self, command: dict[str, Any]) -> None:
-        with self._context.scan.hold() as now_ms:
-            self._context.core.command(self._post.name, command, now_ms)

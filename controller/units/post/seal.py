@@ -110,10 +110,7 @@ class Seal:
             quantity: [each["value"], [[point["flow_m3_h"], point["coefficient"]] for point in each["curve"]]]
             for quantity, each in self.settings.items()
         }
-        with self._context.scan.hold() as now_ms:
-            self._context.core.command(
-                self._post.name, {"action": "set_coefficients", "coefficients": coefficients}, now_ms
-            )
+        self._context.tell(self._post.name, {"action": "set_coefficients", "coefficients": coefficients})
 
 
 def _sealed_config(name: str, context: Context) -> dict[str, Any]:

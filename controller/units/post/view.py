@@ -4,8 +4,8 @@ from typing import Any
 
 from controller.core.flow.tally import MASS, VOLUME
 from controller.core.post.post import Post
+from controller.units.flow.records import rounded, totals
 from controller.units.post import records
-from controller.units.post.records import rounded
 
 
 def live_values(post: Post, now_ms: int) -> dict[str, Any]:
@@ -34,8 +34,8 @@ def live_values(post: Post, now_ms: int) -> dict[str, Any]:
         },
         "seal_open": ports.seal_open is not None and ports.seal_open.proves(now_ms),
         "totalisers": {
-            "loaded": records.totals(post.loaded.plus(load.tally) if load else post.loaded),
-            "unauthorised": records.totals(post.stray.total()),
+            "loaded": totals(post.loaded.plus(load.tally) if load else post.loaded),
+            "unauthorised": totals(post.stray.total()),
         },
         "learned": {name: round(estimate.value, 3) for name, estimate in post.learned.named().items()},
     }

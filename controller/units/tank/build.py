@@ -7,9 +7,8 @@ from controller.config.units.post import LimitsConfig
 from controller.config.units.tank import GaugeConfig, LineConfig, SpeedConfig
 from controller.config.wiring import Register
 from controller.core.flow.meter import Meter
-from controller.core.flow.product import Product
+from controller.core.flow.settings import MeterLimits
 from controller.core.flow.tally import MASS, VOLUME, Coefficient
-from controller.core.post.settings import Limits
 from controller.core.signals import Steady
 from controller.core.tank.gauge import Gauge
 from controller.core.tank.inlet import Inlet
@@ -20,7 +19,7 @@ from controller.core.tank.tank import Tank
 from controller.core.tank.throttle import Drive, Throttle, TwoStage
 from controller.field.hardware import Hardware
 from controller.metrology import density
-from controller.units.post.build import counter_of, valve_of
+from controller.units.flow.build import meter_of, valve_of
 from controller.units.tank.contents import expansion_per_c
 from controller.units.tank.line_agent import LineAgent
 from controller.units.tank.tank_agent import TankAgent
@@ -89,14 +88,8 @@ def _throttle(config: LineConfig, filling: Filling, context: Context) -> Throttl
 
 
 def _meter(line: LineConfig, context: Context) -> Meter:
-    config, hardware, declared = line.meter, context.hardware, context.config.products[line.product]
+    """A line has no keys for its meter's limits: it takes a post's defaults."""
     own = {"max_flow_m3_h": line.filling.max_flow_m3_h, "max_temperature_c": density.MAX_TEMPERATURE_C}
-    limits = Limits(**dict(LimitsConfig()) | own)
-    sensors = hardware.input(line.temperature_c), hardware.optional(line.density_kg_m3)
-    product = Product(*sensors, declared.group, declared.density_15_kg_m3, limits)
-    counters = [counter_of(register, config, hardware) for register in config.registers()]
-    update_ms = max(config.update_ms, 2 * context.config.station.scan_ms)
-    healthy = hardware.optional(config.healthy)
-    meter = Meter(counters, healthy, config.measures(), config.counts_per_unit(), update_ms, product, limits)
+    meter, config = meter_of(line, MeterLimits(**dict(LimitsConfig()) | own), context), line.meter
     meter.coefficients = {VOLUME: Coefficient(config.volume_coefficient), MASS: Coefficient(config.mass_coefficient)}
     return meter

@@ -5,7 +5,7 @@ from typing import Any
 from controller.config.model import StationConfig
 from controller.metrology import density, tank_contents
 from controller.metrology.capacity_table import CapacityTable
-from controller.units.post.records import rounded
+from controller.units.flow.records import rounded
 
 Facts = dict[str, Any]
 

@@ -1,11 +1,12 @@
 """A line's agent: the commands that start and direct a fill, its records and its state."""
 
+from functools import partial
 from typing import Any
 
 from controller.agents.agent import OPERATORS, Action, Request
 from controller.agents.context import Context
 from controller.clock import stamp
-from controller.core.flow.tally import MASS, VOLUME, Tally, Totaliser
+from controller.core.flow.tally import MASS, VOLUME
 from controller.core.tank.faults import ALARMS
 from controller.core.tank.fill import Leg
 from controller.core.tank.line import Line
@@ -13,8 +14,8 @@ from controller.core.unit import Refusal
 from controller.journal.reader import JournalError
 from controller.metrology.capacity_table import CapacityTable
 from controller.registers.tables.register import Tables
-from controller.units.post.loading import directing
-from controller.units.post.records import rounded, unauthorised_flow
+from controller.units.flow.directing import directing
+from controller.units.flow.records import product_notes, rounded, unauthorised_flow
 from controller.units.tank import records
 from controller.units.tank.commands import Fill, Reconcile
 from controller.units.tank.contents import Facts
@@ -30,13 +31,13 @@ class LineAgent:
             "fill": Action(Fill, OPERATORS, self._fill),
             "reconcile": Action(Reconcile, OPERATORS, self._reconcile),
         }
-        self.actions |= directing(self._tell)
+        self.actions |= directing(line.name, context)
         self.alarm_words = ALARMS
         self._line = line
         self._context = context
         self._config = config = context.config.lines[line.name]
-        declared = context.config.products[config.product]
-        self._product, self._group = declared.name or config.product, declared.group
+        self._product = product_notes(context.config, config.product)
+        self._tell = partial(context.tell, line.name)
         self._planner = Planner(config, line.ports.tanks, context)
         self._last_seq: int | None = None
 
@@ -46,8 +47,7 @@ class LineAgent:
         if event["kind"] == "fill":
             self._last_seq = books.record("fill", name, records.fill(event["fill"], self._table_of))["seq"]
         elif event["kind"] == "unauthorised_flow":
-            tally, total = Tally.load(event["tally"]), Totaliser(*event["total"])
-            books.record("unauthorised_flow", name, unauthorised_flow(tally, total, self._product, self._group))
+            books.record("unauthorised_flow", name, unauthorised_flow(event, self._product))
 
     def view(self) -> dict[str, Any]:
         line, ports = self._line, self._line.ports
@@ -57,7 +57,7 @@ class LineAgent:
             return {
                 "state": "not_ready" if state == "idle" and self._context.books.problem else state,
                 "kind": "line",
-                "product": self._product,
+                "product": self._product["product"],
                 "tanks": list(ports.tanks),
                 "missing": [] if ports.emergency_stop.proves(now_ms) else ["emergency_stop"],
                 "unavailable": obstacle[0] if obstacle else None,
@@ -87,7 +87,7 @@ class LineAgent:
             self._line.check_may_start(now_ms)
         plans, skipped = self._planner.plan(fields)
         ticket: Facts = {"command_id": request.id, "user": request.user, "started": stamp(self._context.clock)}
-        ticket |= {"order": fields.order, "product": self._product, "product_group": self._group}
+        ticket |= {"order": fields.order, **self._product}
         ticket["meter_error_limit_pct"] = self._config.meter_error_limit_pct
         self._tell({"action": "fill", "legs": plans, "ticket": ticket})
         levels_mm = {plan["tank"]: plan["target_level_mm"] for plan in plans if not plan["reason"]}
@@ -111,10 +111,6 @@ class LineAgent:
             return self._context.register(Tables).approved_in(notes["seq"]).table
         except JournalError:
             return None
-
-    def _tell(self, command: dict[str, Any]) -> None:
-        with self._context.scan.hold() as now_ms:
-            self._context.core.command(self._line.name, command, now_ms)
 
 
 def _progress(leg: Leg) -> Facts:

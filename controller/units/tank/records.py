@@ -7,7 +7,7 @@ from controller.core.flow.tally import Tally
 from controller.metrology import tank_contents
 from controller.metrology.capacity_table import CapacityTable
 from controller.metrology.reconciliation import Measured, reconcile
-from controller.units.post.records import quantities
+from controller.units.flow.records import quantities
 from controller.units.tank.contents import Facts, contents, expansion_per_c, table_level_mm
 
 TableOf = Callable[[Facts], CapacityTable | None]

@@ -85,7 +85,7 @@ class Guide:
         series = {}
         for quantity, method in fields.methods().items():
             facts = {"coefficient": self._post.meter.coefficients[quantity].value, "date": today}
-            facts |= {"product": self._loading.product, "instrument": f"ASN post {self._post.name}"}
+            facts |= {"product": self._loading.product["product"], "instrument": f"ASN post {self._post.name}"}
             series[quantity] = plan.plan_series(method, fields, self._config, used, facts)
             plan.check_fit(series[quantity], used, self._post.meter.product.density_kg_m3, tare_kg=0)
         procedure = self.procedure = Procedure(fields.scope, used, series)
@@ -118,6 +118,7 @@ class Guide:
             series, procedure.references, self._post.meter.product.density_kg_m3, dose["row"].get("tare_kg", 0)
         )
         preset = Dispense(volume_l=series.job.get("preset_l"), mass_kg=series.job.get("preset_kg"))
+        self._loading.check_preset(preset)
         notes = self._standing.notes(quantity, preset.preset()[1]) | self._seal.notes()
         notes |= {"purpose": "proving", "proving_started_seq": procedure.started_seq}
         self._loading.start(request, preset, notes, if_withdrawn=lambda: procedure.move_vessel("withdrawn"))

@@ -150,9 +150,8 @@ class Procedure:
         if self.step == states.RUNS and self.verdict() != "incomplete":
             return "proving_finish", 0.0
         if self.step == states.RUNS or (self.step == states.TRIAL and not self._trial_made()):
-            return "proving_dose", self._drip_wait_s(now_s) if self.series[
-                self.quantity_for(None)
-            ].uses_measure else 0.0
+            drips = self.series[self.quantity_for(None)].uses_measure
+            return "proving_dose", self._drip_wait_s(now_s) if drips else 0.0
         return "proving_step", self._leak_wait_s(now_s) if self.step == states.LEAK_CHECK else 0.0
 
     def dump(self) -> dict[str, Any]:

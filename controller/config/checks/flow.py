@@ -1,0 +1,18 @@
+"""The checks that several kinds of unit share: of the product and the pump that they name."""
+
+from collections.abc import Iterator
+
+from controller.config.model import StationConfig
+from controller.config.wiring import Register
+
+
+def product_faults(config: StationConfig, key: str, name: str, sensor: Register | None) -> Iterator[str]:
+    if name not in config.products:
+        yield f"{key}.product: there is no product {name!r} under products"
+    elif sensor is None and config.products[name].density_15_kg_m3 is None:
+        yield f"{key}.density_kg_m3: wire a sensor, or give products.{name}.density_15_kg_m3"
+
+
+def pump_faults(config: StationConfig, key: str, name: str | None) -> Iterator[str]:
+    if name not in config.pumps:
+        yield f"{key}.pump: there is no pump {name!r} under pumps"

@@ -1,0 +1,24 @@
+"""What a post's load and a line's fill have in common."""
+
+from typing import Any
+
+from controller.core.flow.tally import Tally
+
+COMPLETED = "completed"
+STOPPED = "stopped"
+TRIPPED = "tripped"
+INTERRUPTED = "interrupted"
+
+
+class Batch:
+    """`ticket` is whatever the record must repeat of the command. The core carries it and never reads it."""
+
+    def __init__(self, ticket: dict[str, Any], tally: Tally) -> None:
+        self.ticket = ticket
+        self.tally = tally
+        self.alarms: list[str] = []
+        self.outcome = STOPPED  # what the record will say if the batch ends now
+        self.committed = False
+
+    def dump(self) -> dict[str, Any]:
+        return {"ticket": self.ticket, "tally": self.tally.dump(), "alarms": self.alarms[:], "outcome": self.outcome}

@@ -1,0 +1,232 @@
+"""The life of a metered batch, whatever moves it: its commit, trips, pauses and end, and a restart in its middle."""
+
+from typing import Any
+
+from controller.core.alarms import Alarms
+from controller.core.flow import batch as outcomes
+from controller.core.flow import phases
+from controller.core.flow.batch import Batch
+from controller.core.flow.meter import Meter
+from controller.core.flow.stray import Stray
+from controller.core.machine import Machine
+from controller.core.unit import Refusal
+
+COMMIT_TIMEOUT_MS = 5000
+"""A batch that the journal has not taken by then is ended: it must not start when nobody expects it any more."""
+
+
+class Batcher:
+    """The base of a `Unit` that moves one batch at a time. A subclass steps it, and fills in the first six methods."""
+
+    NOUN = "batch"  # in refusals, and the batch's key in a snapshot
+    WARNINGS: tuple[str, ...] = ()  # alarms that neither trip a batch nor block one
+    PASSING: tuple[str, ...] = ()  # raised outside a batch, these block only while their cause lasts
+
+    def __init__(
+        self,
+        name: str,
+        transitions: dict[str, dict[str, str]],
+        meter: Meter,
+        idle_flow_l: float,
+        hold_timeout_s: float,
+        events: list[dict[str, Any]],
+    ) -> None:
+        self.name = name
+        self.meter = meter
+        self.alarms = Alarms(name, events)
+        self.machine = Machine(transitions, phases.NOT_READY)
+        self.stray = Stray(name, meter, idle_flow_l, events)
+        self._hold_timeout_ms = hold_timeout_s * 1000
+        self._events = events
+        self._held: list[str] = []  # the alarms that block until a reset clears them
+        self._recovering = False  # from a restart until the meter has been read again
+        self._patient = False  # an interrupted batch waits for its devices for as long as that takes
+        self._closing_down = False
+        self._left_open = False  # at a shutdown its meter could not be read, so the next start records the batch
+
+    def batch(self) -> Batch | None:
+        raise NotImplementedError
+
+    def obstacle(self, now_ms: int) -> tuple[str, str] | None:
+        """A reason code and a message, if the unit itself is not fit to flow."""
+        raise NotImplementedError
+
+    def _reopen(self, saved: dict[str, Any], now_ms: int) -> Batch:
+        """Take up a batch that was saved."""
+        raise NotImplementedError
+
+    def _prepare(self) -> None:
+        """The batch is about to start, or to resume."""
+        raise NotImplementedError
+
+    def _drop(self) -> None:
+        """Let go of the batch."""
+        raise NotImplementedError
+
+    def _ask(self, now_ms: int) -> None:
+        """Ask for the outputs that the state calls for."""
+        raise NotImplementedError
+
+    # The scan
+
+    def _count(self, batch: Batch | None, now_ms: int) -> int:
+        """Book the meter's new counts, to the batch or else as stray flow."""
+        meter = self.meter
+        counts = meter.read(now_ms)
+        if batch:
+            if counts:
+                meter.book(batch.tally, counts)
+            if meter.faults:
+                batch.tally.uncertain = True
+        elif counts:
+            self.stray.book(counts, now_ms)
+        if self._recovering:
+            if not (batch or "unauthorised_flow" in self.alarms.states):
+                meter.faults = {}  # a module that was switched off along with the controller is no fault
+            self._recovering = not meter.trackers[0].current()
+        return counts
+
+    def _react(self, found: dict[str, str], now_ms: int) -> None:
+        batch = self.batch()
+        for code in sorted(found):
+            if batch and code not in batch.alarms:
+                batch.alarms.append(code)
+            if code in self.WARNINGS:
+                continue
+            if code not in self._held and (batch or code not in self.PASSING):
+                self._held.append(code)
+            if batch and self.machine.allows("trip"):
+                batch.outcome = outcomes.TRIPPED
+                self.machine.fire("trip", now_ms)
+
+    def _time_out(self, now_ms: int) -> None:
+        """End a batch that has waited too long, for the journal or for a person."""
+        waited_ms = now_ms - self.machine.entered_ms
+        if self.machine.state == phases.COMMITTING:
+            if waited_ms > COMMIT_TIMEOUT_MS:
+                self._end(now_ms, outcomes.INTERRUPTED)
+        elif 0 < self._hold_timeout_ms <= waited_ms:
+            self._end(now_ms)
+
+    def _end(self, now_ms: int, outcome: str | None = None) -> None:
+        batch = self.batch()
+        if batch and self.machine.allows("end"):
+            batch.outcome = outcome or batch.outcome
+            self.machine.fire("end", now_ms)
+
+    def _settled(self, now_ms: int) -> None:
+        """The batch has become an event."""
+        self._drop()
+        self._patient = False
+        self.machine.fire("settled", now_ms)
+
+    def _wait(self, now_ms: int) -> None:
+        """There is no batch."""
+        if self.stray.tally:
+            self.stray.step(now_ms)
+        self.machine.offer("block" if self.obstacle(now_ms) else "ready", now_ms)
+
+    def _uncounted(self) -> bool:
+        return self._recovering or self.meter.trackers[0].position is None
+
+    # Commands
+
+    def check_may_flow(self, now_ms: int) -> None:
+        obstacle = self.obstacle(now_ms)
+        if obstacle:
+            raise Refusal(*obstacle)
+
+    def check_may_start(self, now_ms: int) -> None:
+        if self.batch():
+            raise Refusal("busy", f"A {self.NOUN} is under way")
+        self.check_may_flow(now_ms)
+
+    def command(self, command: dict[str, Any], now_ms: int) -> None:
+        self._obey(command["action"], command, now_ms)
+        if not self.batch():
+            self._wait(now_ms)
+        self._ask(now_ms)
+
+    def _obey(self, action: str, command: dict[str, Any], now_ms: int) -> None:
+        """A subclass takes its own actions first."""
+        batch = self.batch()
+        if action in ("acknowledge", "reset"):
+            self.alarms.answer(action, command["user"])
+            self._held = [code for code in self._held if code in self.alarms.states]
+            if action == "reset" and not self._held:
+                self.machine.offer("reset", now_ms)
+        elif action == "shutdown":
+            self.stray.close()
+            self._closing_down, self._patient = True, False
+            if self.machine.state != phases.SETTLING:
+                self._end(now_ms, outcomes.INTERRUPTED)
+        elif batch:
+            self._direct(batch, action, command, now_ms)
+        elif action in ("pause", "resume"):
+            raise Refusal("no_" + self.NOUN, f"No {self.NOUN} is under way")
+
+    def _make_way(self, now_ms: int) -> None:
+        """Refuse a new batch, or get ready to count one."""
+        self.check_may_start(now_ms)
+        self._wait(now_ms)
+        self.stray.close()
+        self.meter.level_channels()
+
+    def _direct(self, batch: Batch, action: str, command: dict[str, Any], now_ms: int) -> None:
+        machine = self.machine
+        if action == "stop":
+            self._patient = False
+            self._end(now_ms)
+        elif action == "pause":
+            machine.offer("pause", now_ms)  # in any other state the valves are already shut
+        elif action == "resume":
+            self._resume(batch, now_ms)
+        elif command["ticket"] == batch.ticket:  # "committed" or "withdraw": the journal's word on this batch
+            batch.committed = action == "committed"
+            if batch.committed:
+                if machine.offer(action, now_ms):
+                    self._prepare()
+            elif not batch.tally.counts and machine.offer(action, now_ms):
+                self._drop()
+            else:
+                self._end(now_ms)
+
+    def _resume(self, batch: Batch, now_ms: int) -> None:
+        if self.machine.state == phases.TRIPPED:
+            raise Refusal("tripped", f"The {self.NOUN} has tripped: remove the cause and reset, then resume")
+        if not self.machine.allows("resume"):
+            raise Refusal("not_paused", f"The {self.NOUN} is not paused")
+        if not batch.committed:
+            raise Refusal("busy", f"The {self.NOUN} is not in the journal yet")
+        self.check_may_flow(now_ms)
+        batch.outcome = outcomes.STOPPED
+        self._prepare()
+        self.machine.fire("resume", now_ms)
+
+    # Across a restart
+
+    def busy(self) -> bool:
+        return self.batch() is not None and not self._left_open
+
+    def snapshot(self) -> dict[str, Any]:
+        batch = self.batch()
+        return {
+            "meter": self.meter.snapshot(),
+            self.NOUN: batch.dump() if batch else None,
+            "stray": self.stray.snapshot(),
+            "alarms": self.alarms.snapshot(),
+            "held": self._held[:],
+        }
+
+    def restore(self, saved: dict[str, Any], now_ms: int) -> None:
+        same_meter = self.meter.restore(saved["meter"], now_ms)
+        self.stray.restore(saved["stray"])
+        self.alarms.restore(saved["alarms"])
+        self._held = saved["held"][:]
+        self._recovering = True
+        if saved[self.NOUN]:
+            tally = self._reopen(saved[self.NOUN], now_ms).tally
+            tally.uncertain = tally.uncertain or not same_meter
+            self._patient = True
+            self._end(now_ms, outcomes.INTERRUPTED)
+        self._ask(now_ms)

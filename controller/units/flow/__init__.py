@@ -1,0 +1,1 @@
+"""What posts and lines share outside the scan."""

@@ -1,0 +1,32 @@
+"""From the config of a valve or a meter to its ports."""
+
+from controller.agents.context import Context
+from controller.config.units.calibrator import DosingValveConfig
+from controller.config.units.flow import LowValveConfig
+from controller.config.units.post import PostConfig
+from controller.config.units.tank import LineConfig
+from controller.core.flow.meter import Meter
+from controller.core.flow.product import Product
+from controller.core.flow.settings import MeterLimits
+from controller.field.hardware import Hardware
+from hal.ports import Valve
+
+
+def valve_of(config: LowValveConfig | DosingValveConfig, hardware: Hardware) -> Valve:
+    travel_ms = round(config.travel_timeout_s * 1000)
+    return Valve(hardware.output(config.open), hardware.optional(config.feedback), travel_ms)
+
+
+def meter_of(unit: PostConfig | LineConfig, limits: MeterLimits, context: Context) -> Meter:
+    config, hardware, declared = unit.meter, context.hardware, context.config.products[unit.product]
+    sensors = hardware.input(unit.temperature_c), hardware.optional(unit.density_kg_m3)
+    retentive = config.retentive or config.kind == "coriolis"
+    return Meter(
+        [hardware.counter(register, config.counts_per_unit(), retentive) for register in config.registers()],
+        hardware.optional(config.healthy),
+        config.measures(),
+        config.counts_per_unit(),
+        max(config.update_ms, 2 * context.config.station.scan_ms),
+        Product(*sensors, declared.group, declared.density_15_kg_m3, limits),
+        limits,
+    )
