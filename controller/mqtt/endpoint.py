@@ -35,6 +35,12 @@ class SteadyClient(Client):
         except Exception:  # drop the connection; paho then makes a new one
             return self._loop_rc_handle(MQTTErrorCode.MQTT_ERR_PROTOCOL)
 
+    def loop_stop(self) -> MQTTErrorCode:
+        try:
+            return super().loop_stop()
+        except AttributeError:  # paho's thread forgets itself as it ends, which may be just before it is joined
+            return MQTTErrorCode.MQTT_ERR_SUCCESS
+
 
 @dataclass(frozen=True)
 class Endpoint:

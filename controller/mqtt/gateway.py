@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 import structlog
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client
 from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
@@ -18,8 +18,8 @@ from controller.clock import stamp
 from controller.journal.reader import JournalError
 from controller.mqtt.endpoint import KEEPALIVE_S, Endpoint
 from controller.mqtt.inbox import Inbox
+from controller.mqtt.lanes import Lanes
 from controller.mqtt.outbox import Outbox
-from controller.mqtt.side_lane import SideLane
 from controller.mqtt.topics import Topics
 from controller.station.station import Station
 
@@ -34,11 +34,13 @@ HEALTH_EVERY_S = 5.0
 MAX_REPLIES = 1000
 """Replies waiting for a connection. Past this the oldest are dropped; sending an id again fetches its reply."""
 
+_LANES_PATIENCE_S = 2.5
+
 log = structlog.get_logger()
 
 
 class Gateway:
-    """paho's thread delivers commands to the `inbox`. Some other thread calls `pump`, after `wake` or every 100 ms."""
+    """The lanes deliver commands to the `inbox`. Some other thread calls `pump`, after `wake` or every 100 ms."""
 
     def __init__(self, station: Station, endpoint: Endpoint, on_error: Callable[[BaseException], None]) -> None:
         self.wake = threading.Event()
@@ -55,20 +57,18 @@ class Gateway:
         self._revisions: dict[str, int] = {}
         self._connections = 0
         self._pumped_connection = 0
-        self._subscribed = False
+        self._online = False
+        self._online_s = 0.0
         self.trouble = ""  # why there is no connection, once one has failed
         self._logged: set[str] = set()  # each cause is logged once in an outage
         self._client = client = endpoint.client()
         self._outbox = Outbox(station, client, self._topics)
-        self._lane = SideLane(client, endpoint, self._topics, station.config.users, self._deliver)
-        self._subscription: int | None = None
+        self._lanes = Lanes(station, self.inbox, self.wake.set, on_error)
         client.max_queued_messages_set(2 * MAX_REPLIES)
         client.will_set(self._topics.status, _encode(OFFLINE), qos=1, retain=True)
         client.on_connect = self._connected
-        client.on_subscribe = self._subscription_answered
         client.on_disconnect = lambda *_: self._lost("the connection was lost")
         client.on_connect_fail = lambda *_: self._lost(client.failure)
-        client.on_message = lambda _, __, message: self._lane.from_main(message)
         station.send_replies_to(self._queue_reply)
         station.clerk.on_commit = self.wake.set
 
@@ -77,16 +77,10 @@ class Gateway:
         self._client.loop_start()
 
     def pump(self) -> None:
-        if not self._subscribed:
+        if not self._online:
             return
-        if self._pumped_connection != self._connections:
-            self._pumped_connection = self._connections
-            self._retained.clear()
-            self._revisions.clear()
-            self._outbox.restart()
-            self._health_due_s = 0.0
-        if self._station.config.mqtt.broker == "outside":  # the embedded one holds a flood back by itself
-            self._lane.steer(self.inbox.flooding())
+        if self._pumped_connection != self._connections and not self._begin_afresh():
+            return
         # States go before the replies and records that they reflect.
         replies = [self._replies.popleft() for _ in range(len(self._replies))]
         states, alarms = self._station.views()
@@ -106,18 +100,31 @@ class Gateway:
     def close(self, patience_s: float) -> None:
         """Publish what is left, if the broker takes it in time, and say goodbye. The pumping thread has ended."""
         deadline_s = time.monotonic() + patience_s
-        while self._subscribed and time.monotonic() < deadline_s:
+        while self._online and time.monotonic() < deadline_s:
             self.pump()
             if self._station.office.published_seq >= self._station.journal.head[0]:
                 break
             time.sleep(0.01)
-        if self._subscribed:
+        if self._online:
             with suppress(RuntimeError, ValueError):  # the connection went just now, and the will says the same
                 self._client.publish(self._topics.status, _encode(OFFLINE), qos=1, retain=True).wait_for_publish(1)
-        self._lane.close()
         self._client.on_disconnect = None
         self._client.disconnect()
         self._client.loop_stop()
+        self._lanes.close()
+
+    def _begin_afresh(self) -> bool:
+        """On a new connection. The station does not say that it is online before it can hear commands."""
+        if shut := self._lanes.shut():
+            if time.monotonic() - self._online_s < _LANES_PATIENCE_S:
+                return False
+            log.warning("the broker has not taken every connection for commands; they keep trying", missing=shut)
+        self._pumped_connection = self._connections
+        self._retained.clear()
+        self._revisions.clear()
+        self._outbox.restart()
+        self._health_due_s = 0.0
+        return True
 
     def _publish_health(self) -> None:
         if self.health and time.monotonic() >= self._health_due_s:
@@ -158,41 +165,23 @@ class Gateway:
     def _connected(self, client: Client, userdata: object, flags: object, code: ReasonCode, properties: object) -> None:
         if code.is_failure:
             self._lost(f"it refused the controller: {code}")
-        else:
-            self._subscription = client.subscribe(self._topics.command("+"), qos=1)[1]
-
-    def _subscription_answered(
-        self, client: Client, userdata: object, mid: int, codes: list[ReasonCode], properties: object
-    ) -> None:
-        if mid != self._subscription:
-            return  # the side lane's doing
-        self._subscription = None
-        self._lane.main_connected()
-        if codes[0].is_failure:
-            log.error("the broker does not let the controller read commands", topic=self._topics.command("+"))
+            return
         log.info("connected to the broker", host=self._endpoint.host, port=self._endpoint.port)
         self.trouble = ""
         self._logged.clear()
+        self._lanes.renew(self._endpoint)
         self._connections += 1
-        self._subscribed = True
+        self._online, self._online_s = True, time.monotonic()
         self.wake.set()
 
     def _lost(self, trouble: str) -> None:
-        self._subscribed = False
+        self._online = False
         self.listening.clear()
         if trouble not in self._logged:
             self._logged.add(trouble)
             place = f"{self._endpoint.host}:{self._endpoint.port}"
             log.warning("no broker: loads go on, and records wait in the journal", broker=place, cause=trouble)
         self.trouble = trouble
-
-    def _deliver(self, message: MQTTMessage) -> None:
-        try:
-            parent, _, user = message.topic.rpartition("/")
-            if f"{parent}/" == self._topics.command(""):
-                self.inbox.put(user, bytes(message.payload), message.retain)
-        except BaseException as error:
-            self._on_error(error)
 
 
 OFFLINE = {"online": False, "version": __version__}

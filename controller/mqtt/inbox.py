@@ -62,7 +62,7 @@ class Inbox:
     def put(self, user: str, payload: bytes, retained: bool = False) -> None:
         if not payload:
             return  # how MQTT clears a retained message
-        sender = self._senders.get(user) or self._senders[STRANGERS]
+        sender = self._sender(user)
         turned_away, payload = payload.startswith(OVER_THE_LIMIT), payload.removeprefix(OVER_THE_LIMIT)
         cost = min(1 + len(payload) // BYTES_A_COMMAND, self._burst / 4)
         if len(payload) > MAX_PAYLOAD_BYTES:  # it will be refused, and its id is looked for only at its ends
@@ -90,9 +90,11 @@ class Inbox:
         self._station.desk.receive(*command)
         return True
 
-    def flooding(self) -> set[str]:
-        since_s = self._now_s() - CALM_S
-        return {name for name, sender in self._senders.items() if sender.limited_s > since_s}
+    def floods(self, user: str) -> bool:
+        return self._now_s() - self._sender(user).limited_s < CALM_S
+
+    def _sender(self, user: str) -> _Sender:
+        return self._senders.get(user) or self._senders[STRANGERS]
 
     def _over_the_limit(self, sender: _Sender, user: str, payload: bytes, now_s: float) -> bool:
         """Turn a command away, unless it is a stop to let through."""

@@ -17,7 +17,7 @@ def test_what_a_full_queue_turned_away_is_published_later(rig):
         published[topic.removeprefix("naliv/single-post/")] = json.loads(payload)
         return SimpleNamespace(rc=code)
 
-    gateway._client.publish, gateway._subscribed = publish, True
+    gateway._client.publish, gateway._online = publish, True
     gateway.pump()
     published.clear()
     code = MQTTErrorCode.MQTT_ERR_SUCCESS

@@ -16,7 +16,7 @@ TLS_PORT = 8883
 QUEUE_SETTINGS = f"""\
 set_tcp_nodelay true
 max_packet_size {MAX_PACKET_BYTES}
-# Room for a flood's first moments, until the controller has moved it to a connection of its own.
+# Room for a user's own stop behind a burst of that user's commands.
 max_queued_messages 20000
 max_queued_bytes {4 * MAX_PACKET_BYTES}
 """
