@@ -1,7 +1,8 @@
 """What a table is before it has a header: numbered rows of cells, within the size limits."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from controller.errors import InputError
@@ -30,6 +31,14 @@ class Grid:
     lines: Callable[[], Iterator[Line]]
     sheet: str = ""
     delimiter: str = ""
+    merges: Mapping[int, Sequence[tuple[int, int]]] = field(default_factory=dict)
+    """By a column's index: the first and the last row of each merged cell that starts in it, from the top."""
+
+    def merged_from(self, row_number: int, column_index: int) -> int | None:
+        """The earlier row whose cell covers this one, if any."""
+        spans = self.merges.get(column_index, ())
+        before = bisect_left(spans, (row_number, 0))
+        return spans[before - 1][0] if before and row_number <= spans[before - 1][1] else None
 
 
 def check_size(path: Path, rows: int, cells: int) -> None:

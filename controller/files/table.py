@@ -1,5 +1,6 @@
 """The one reader of tables: a CSV, TSV or XLSX file in, rows of a typed model out."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -19,6 +20,10 @@ from controller.schema import explain
 
 HEADER_WITHIN_ROWS = 100
 MAX_FAULTS = 20
+
+_SUMMARY = re.compile(
+    r"(итог[ои]?|всего|сумма|(в )?средн(ее|ем|яя|и[ей])|ср|(sub|grand )?totals?|sum|mean|average|avg)\b", re.IGNORECASE
+)
 
 Row = TypeVar("Row", bound=BaseModel)
 
@@ -75,13 +80,15 @@ def _grids(path: Path) -> list[Grid]:
 
 
 def _find_header(grids: list[Grid], model: type[Row], path: Path) -> tuple[Grid, Line]:
-    """The row that names the most columns, in the sheet or under the delimiter that has it."""
+    """The first row that names every required column, or else the nearest; and its sheet or delimiter."""
     found = []
     for grid in grids:
         head = [(count_known(model, line[1]), line) for line in islice(grid.lines(), HEADER_WITHIN_ROWS)]
-        whole = (entry for entry in head if entry[0] and not lay_out(model, entry[1][1]).missing)
+        nearest = max(head, key=lambda entry: entry[0], default=(0, (0, [])))
+        least = 2 if nearest[0] > 1 else 1  # a line of the title may hold one column's name
+        whole = (entry for entry in head if entry[0] >= least and not lay_out(model, entry[1][1]).missing)
         first_whole = next(whole, None)
-        known, line = first_whole or max(head, key=lambda entry: entry[0], default=(0, (0, [])))
+        known, line = first_whole or nearest
         if known:
             found.append((first_whole is not None, known, grid, line))
     if not found:
@@ -102,7 +109,6 @@ def _find_header(grids: list[Grid], model: type[Row], path: Path) -> tuple[Grid,
 
 def _body(grid: Grid, header_number: int, header: list[object], layout: Layout, table: Table[Row]) -> Iterator[Line]:
     """The rows of data: not the captions under the header, nor rows that are empty in every column that is used."""
-    last_needed = max((at for at, column in layout.columns.items() if column.needs_column), default=0)
     started = False
     for number, cells in grid.lines():
         if number <= header_number:
@@ -114,11 +120,24 @@ def _body(grid: Grid, header_number: int, header: list[object], layout: Layout, 
         if not started and _is_caption(number, cells, layout, table):
             table.notes.append(f"{table.place(number)}: taken as part of the header")
             continue
-        if grid.delimiter and len(cells) <= last_needed:
-            cut = next(column for at, column in layout.columns.items() if at >= len(cells))
-            raise InputError(f"{table.place(number, cut.name)}: the row {quote(cells[0])}… ends before this column")
+        _check_row(grid, number, cells, layout, table)
         started = True
         yield number, cells
+
+
+def _check_row(grid: Grid, number: int, cells: list[object], layout: Layout, table: Table[Row]) -> None:
+    """Refuse a row that would pass for readings and is not: a summary, or one that lacks cells of its own."""
+    label = next(cell for cell in cells if cell != "")
+    if isinstance(label, str) and _SUMMARY.match(label):
+        cause = f"{quote(label)} marks a total or a mean; delete the row or, if it is a reading, reword that cell"
+        raise InputError(f"{table.place(number)}: {cause}")
+    beyond = [column for at, column in layout.columns.items() if at >= len(cells)]
+    if grid.delimiter and any(column.needs_column for column in beyond):
+        raise InputError(f"{table.place(number, beyond[0].name)}: the row {quote(cells[0])}… ends before this column")
+    for at, column in layout.columns.items() if grid.merges else ():
+        if first := grid.merged_from(number, at):
+            cause = f"the cell is merged with that of row {first}; unmerge them, and give each row its own value"
+            raise InputError(f"{table.place(number, column.name)}: {cause}")
 
 
 def _is_caption(number: int, cells: list[object], layout: Layout, table: Table[Row]) -> bool:

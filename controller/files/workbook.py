@@ -4,17 +4,21 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
 from controller.errors import InputError
 from controller.files.grid import MAX_UNPACKED_BYTES, Grid, Line, Unreadable, check_size
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
+_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
+_ZERO_FILLED = re.compile("0{2,20}")
 _LITERALS = re.compile(r'"[^"]*"|\\.')  # the parts of a number format that are only printed
 _LAST_SHEET_ROW = 2**20
 
@@ -27,7 +31,7 @@ def sheet_grids(data: bytes, path: Path) -> list[Grid]:
             sheets = _open(data, values=True)
             sources = _open(data, values=False) if has_formulas else [None] * len(sheets)
             return [
-                Grid(partial(iter, list(_lines(sheet, source, path))), sheet=sheet.title)
+                Grid(partial(iter, list(_lines(sheet, source, path))), sheet=sheet.title, merges=_merges(sheet))
                 for sheet, source in zip(sheets, sources, strict=True)
             ]
     except InputError:
@@ -62,6 +66,16 @@ def _open(data: bytes, values: bool) -> list[Any]:
     return sheets
 
 
+def _merges(sheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """openpyxl does not report merged cells of a sheet that it only reads, so they are taken from its XML."""
+    with sheet._get_source() as file:
+        ranges = _MERGE.findall(file.read())
+    spans = defaultdict(list)
+    for letters, first, last in ranges:
+        spans[column_index_from_string(letters.decode()) - 1].append((int(first), int(last)))
+    return {column_index: sorted(rows) for column_index, rows in spans.items()}
+
+
 def _lines(sheet: Any, source: Any, path: Path) -> Iterator[Line]:
     formulas = source.iter_rows(values_only=True) if source else None
     rows = cells = 0
@@ -89,4 +103,6 @@ def _value(cell: Any, formula: object) -> object:
         return value.strip()
     if cell.data_type == "n" and "%" in cell.number_format and "%" in _LITERALS.sub("", cell.number_format):
         return f"{value * 100:.12e} %"  # what the sheet shows; it stores a hundredth of that
+    if type(value) is int and _ZERO_FILLED.fullmatch(cell.number_format):
+        return str(value).zfill(len(cell.number_format))  # a waybill's or a seal's number, as the sheet shows it
     return value

@@ -54,6 +54,7 @@ def test_a_faulty_table_names_its_row(levels_mm, volumes_dm3, index, cause):
     "text",
     [
         "level_cm,volume_dm3\n1,1001\n2,1009\n",
+        "Вместимость;72 м³\n\nУровень, см;Объём, л\n1;1001\n2;1009\n",
         "level_mm,volume_m3\n10,1.001\n20,1.009\n",
         "Тип 1\nУровень наполнения, см;Вместимость, м³;Коэффициент вместимости, м³/мм\n1;1,001;0,0008\n2;1,009;—\n",
     ],

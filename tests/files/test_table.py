@@ -71,6 +71,7 @@ def archive(name, content):
         'car;"Масса,\nкг";temp_c;note\n050;2000.5 кг;-7.25 °C;"two\nlines"\n051;1999;3\n',
         "no;car;mass;temp\n;;kg;°C\n1;2;3;4\n1;050;2000,5;-7,25\n2;051;1999;3\n3;;;\n",
         "car;mass_kg;temp_c;axles;day\n050;2000,5;-7,25;—;\n051;1999;3;-;\n",
+        f"from,{HEAD},note\nСреднеуральск,050,2000.5,-7.25,всего две\nSumy,051,1999,3,mean\nИтого,,,,\n",
     ],
 )
 def test_each_form_gives_the_clean_rows(read, text):
@@ -112,6 +113,10 @@ def test_types_notes_and_row_numbers(read):
         (f'{HEAD},note\n1,2,3,"open\n2,2,3,x', "row 2: a quote is opened"),
         (f'"Title\n{HEAD}\n1,2,3', "row 1: a quote is opened"),
         (f'{HEAD},note\n1,2,3,"\n2,2,3,"', "row 2: a stray quote"),
+        *(
+            (f"№,{HEAD}\n1,1,2,3\n{label},1,2,3", f"row 3: '{label}' marks a total or a mean")
+            for label in ("ИТОГО:", "Среднее значение", "Ср. знач.", "Mean", "Grand total")
+        ),
         (f"{HEAD}\n1,\x1b[2J,3", r"'\\x1b\[2J' is not a number"),
     ],
 )
@@ -148,6 +153,25 @@ def test_workbook(read):
 def test_workbook_cells_with_no_number(read, cell, cause):
     with pytest.raises(InputError, match=f"sheet 'Sheet': row 2, column water_pct: .*{cause}"):
         read(workbook([[*HEAD.split(","), "water_pct"], ["1", 2, 3, cell]]))
+
+
+def test_a_merged_cell_is_not_taken_for_an_empty_one(read):
+    def merged(*ranges):
+        rows = [[*HEAD.split(","), "water_pct", "note"], [], ["A", 2, 3, 0.5, "x"], [], ["B", 2, 3]]
+        return workbook(rows, change=lambda book: [book.active.merge_cells(cells) for cells in ranges])
+
+    assert [row.water_pct for row in read(merged("D1:D2", "D3:D4", "E3:E5")).rows] == [0.5, None]
+    with pytest.raises(InputError, match="row 5, column water_pct: the cell is merged with that of row 3"):
+        read(merged("D1:D2", "D3:D5"))
+
+
+def test_zeros_that_a_cells_format_adds_are_kept(read):
+    def zero_filled(book):
+        for cell in book.active[2]:
+            cell.number_format = "000"
+
+    rows = read(workbook([HEAD.split(","), [50, 2, -3]], change=zero_filled)).rows
+    assert rows == [Car(car="050", mass_kg=2, temp_c=-3)]
 
 
 def test_two_sheets_are_ambiguous_unless_one_is_hidden(read):
