@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -10,16 +10,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from controller.calc.findings import Findings
 from controller.calc.kind import Job, Result
-from controller.calc.readable import conclusion
 from controller.calc.references import Reference
 from controller.errors import InputError
 from controller.files.values import Day, Flag
 from controller.metrology import base_height
 from controller.metrology.capacity_table import CapacityTable, TableError
-from controller.metrology.limits import exceeds
 from controller.schema import Strict, Text
-
-_MOST_NAMED = 10
 
 Name = Annotated[Text, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 """A type or a number, which may be written without quotes."""
@@ -61,14 +57,11 @@ class CalibrationJob(Job):
     def steps(self) -> dict[str, bool | None]:
         return {"inspection": self.inspection_ok}
 
-    def failed_steps(self) -> list[str]:
-        return [step for step, positive in self.steps().items() if positive is False]
-
 
 def check_heading(findings: Findings, job: CalibrationJob, gas_clause: str, team_clause: str) -> None:
     names = ("protocol_number", "verification", "place", "owner", "date", "valid_until", "base_height_mm", "air_c")
     findings.expect(job, [*names, "gas_mg_m3", "gas_limit_mg_m3"])
-    findings.missing += [f"{step}_ok" for step, positive in job.steps().items() if positive is None]
+    findings.expect_steps(job)
     if job.gas_limit_mg_m3 is not None:
         findings.at_most("gas", gas_clause, "the vapour in the air", job.gas_mg_m3, job.gas_limit_mg_m3, "mg/m³")
     if not job.verifiers:
@@ -94,25 +87,6 @@ def check_repeats(
     elif readings_mm:
         spread_mm = max(readings_mm) - min(readings_mm)
         findings.at_most(code, clause, f"the spread of the readings of {what}", spread_mm, limit_mm, "mm")
-
-
-def breach_rows(findings: Findings, code: str, clause: str, noun: str, faults: Mapping[int, str]) -> None:
-    """One breach for all the rows with a fault of one kind: the first in full, and the others by number."""
-    if faults:
-        first, *others = faults
-        named = ", ".join(map(str, others[:_MOST_NAMED]))
-        more = f" and {len(others) - _MOST_NAMED} more" if len(others) > _MOST_NAMED else ""
-        also = f"; likewise {noun}{'s' * (len(others) > 1)} {named}{more}" if others else ""
-        findings.breach(code, clause, f"{noun} {first}: {faults[first]}{also}")
-
-
-def outside(what: str, value: float | None, bounds: Sequence[float], unit: str) -> str:
-    """What is wrong with a value, or nothing."""
-    if value is not None and exceeds(bounds[0], value):
-        return f"{what} is {value:g} {unit}, under {bounds[0]:g} {unit}"
-    if value is not None and exceeds(value, bounds[1]):
-        return f"{what} is {value:g} {unit}, over {bounds[1]:g} {unit}"
-    return ""
 
 
 def centimetre_table(volume_m3: Callable[[float], float], top_mm: float) -> list[Result]:
@@ -141,34 +115,7 @@ def capacity_table(table: Sequence[Result]) -> CapacityTable:
 def outcome(job: CalibrationJob, findings: Findings, warnings: Sequence[tuple[str, str]]) -> Result:
     """The keys that end every calibration's result. A warning, a code and a message, breaches no clause."""
     return {
-        "job": job.model_dump(mode="json", exclude={"rows"}),
-        "steps": job.steps(),
-        "failed_steps": job.failed_steps(),
-        "verdict": "fail" if job.failed_steps() else "pass",
-        "breaches": findings.breaches,
+        **job.as_understood(),
+        **findings.with_verdict("fail" if job.failed_steps() else "pass"),
         "warnings": [{"code": code, "message": message} for code, message in warnings],
-        "missing": findings.missing,
-        "certificate": not job.failed_steps() and not findings.breaches,
     }
-
-
-def figures(result: Result, shown: Sequence[tuple[str, str, str]]) -> list[str]:
-    """A line for each figure that is known, from its title, key and format with the unit."""
-    return [f"{title}: {form.format(result[key])}" for title, key, form in shown if result[key] is not None]
-
-
-def ending(result: Result) -> list[str]:
-    warnings = [f"Warning: {warning['message']}" for warning in result["warnings"]]
-    return _table_lines(result["table"]) + warnings + conclusion(result)
-
-
-def _table_lines(table: Sequence[Result]) -> list[str]:
-    """The table with ten centimetres to a line, as strapping tables are printed."""
-    if not table:
-        return []
-    cells = [f"{row['volume_m3']:.3f}" for row in table]
-    width = len(cells[-1]) + 2
-    lines = ["", "Capacity at 20 °C, m³", "  cm" + "".join(f"+{unit}".rjust(width) for unit in range(10))]
-    for start in range(0, len(cells), 10):
-        lines.append(f"{start:4d}" + "".join(cell.rjust(width) for cell in cells[start : start + 10]))
-    return [*lines, ""]

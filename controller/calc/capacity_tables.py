@@ -9,12 +9,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from controller.calc.jobs import check_data
 from controller.calc.kind import RowError
 from controller.errors import InputError
 from controller.files.columns import Header, fold
 from controller.files.grid import MAX_ROWS
 from controller.files.table import read_table
+from controller.files.toml import validate
 from controller.files.values import Day
 from controller.metrology.capacity_table import CapacityTable, TableError
 from controller.schema import Strict, Text
@@ -79,7 +79,7 @@ def table_of_rows(rows: Sequence[dict[str, Any]]) -> TableData:
     """The table of rows as JSON gives them."""
     if not rows:
         raise InputError("rows: a calibration table needs at least two rows")
-    checked = [check_data(TableRow, row, f"row {number}") for number, row in enumerate(rows, 1)]
+    checked = [validate(TableRow, row, f"row {number}") for number, row in enumerate(rows, 1)]
     try:
         return _table_data(checked, {key for row in rows for key, value in row.items() if value is not None})
     except RowError as error:

@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
-from typing import TypeVar
-
-from pydantic import BaseModel, ValidationError
 
 from controller.calc.kind import Result, RowError, load_kind, package_of
 from controller.errors import InputError
 from controller.files.table import read_table
 from controller.files.toml import read_toml, validate
-from controller.schema import explain
 
-Model = TypeVar("Model", bound=BaseModel)
+check_data = validate
 
 
 def calculate_files(name: str, job_path: Path, rows_path: Path | None = None) -> tuple[Result, list[str]]:
@@ -39,9 +35,9 @@ def calculate_files(name: str, job_path: Path, rows_path: Path | None = None) ->
 def calculate_data(name: str, job_data: object, rows_data: Sequence[object]) -> Result:
     """The result for a job and rows as JSON gives them."""
     kind = load_kind(name)
-    job = check_data(kind.job_model, job_data, "job")
+    job = validate(kind.job_model, job_data, "job")
     model = kind.row_model(job)
-    return kind.calculate(job, [check_data(model, row, f"row {number}") for number, row in enumerate(rows_data, 1)])
+    return kind.calculate(job, [validate(model, row, f"row {number}") for number, row in enumerate(rows_data, 1)])
 
 
 def write_example(name: str, folder: Path) -> list[Path]:
@@ -59,10 +55,3 @@ def write_example(name: str, folder: Path) -> list[Path]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from error
     return list(contents)
-
-
-def check_data(model: type[Model], data: object, place: str) -> Model:
-    try:
-        return model.model_validate(data)
-    except ValidationError as error:
-        raise InputError("\n".join(f"{place}: {fault}" for fault in explain(model, error))) from error

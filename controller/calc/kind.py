@@ -24,9 +24,18 @@ class Job(Strict):
     rows: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
     """The table's file, relative to the job's. Only a job that is read from a file uses it."""
 
+    def steps(self) -> dict[str, bool | None]:
+        """Each step's result, or None if it is not given."""
+        return {}
+
     def failed_steps(self) -> list[str]:
         """The steps with a negative result. Such a job ends there, so it needs no rows."""
-        return []
+        return [step for step, positive in self.steps().items() if positive is False]
+
+    def as_understood(self) -> Result:
+        """The keys of a verification's result that repeat its job."""
+        job = self.model_dump(mode="json", exclude={"rows"})
+        return {"job": job, "steps": self.steps(), "failed_steps": self.failed_steps()}
 
 
 class RowError(InputError):

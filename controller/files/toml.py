@@ -34,12 +34,12 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}{_hint(text, str(error))}") from error
 
 
-def validate(model: type[Model], data: object, path: Path, prefix: str = "") -> Model:
-    """Check `data`, which stands under the dotted key `prefix` in the file, and report all its faults at once."""
+def validate(model: type[Model], data: object, place: Path | str, prefix: str = "") -> Model:
+    """Check `data`, which stands under the dotted key `prefix` in `place`, and report all its faults at once."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise InputError("\n".join(f"{path}: {fault}" for fault in explain(model, error, prefix))) from error
+        raise InputError("\n".join(f"{place}: {fault}" for fault in explain(model, error, prefix))) from error
 
 
 def _hint(text: str, complaint: str) -> str:

@@ -215,6 +215,7 @@ def test_a_section_that_cannot_be_fitted_names_its_row(cut, index, cause):
         ({"internals": [{"volume_m3": -280, "from_mm": 100, "to_mm": 900}]}, "at 11 cm: the volume does not rise"),
         ({"internals": [{"volume_m3": 1, "from_mm": 900, "to_mm": 100}]}, "must be above from_mm"),
         ({"dip_radius_mm": 3000}, "needs both"),
+        ({"dip_radius_mm": 34000, "tilt_angle_deg": 180}, "outside the wall; the tank's radius is 4268 mm"),
     ],
 )
 def test_an_impossible_job_is_refused(job, cause):

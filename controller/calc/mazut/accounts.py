@@ -106,10 +106,7 @@ class Accounts:
             },
             "flags": [flag for item in (*cars, total) for flag in _flags(item)],
             "within_limits": {"pass": True, "fail": False}.get(verdict),
-            "verdict": verdict,
-            "breaches": findings.breaches,
-            "missing": findings.missing,
-            "certificate": verdict == "pass" and not findings.breaches,
+            **findings.with_verdict(verdict),
         }
 
     def _fraction_error_pct(self, name: str) -> float:

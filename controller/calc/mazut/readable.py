@@ -32,4 +32,4 @@ def describe_cars(result: Result, method: str, readings: Sequence[tuple[str, str
     if result["provisional"]:
         lines.append(f"PROVISIONAL, awaiting {', '.join(result['awaiting'])}")
     lines += [f"Flag: {flag['message']}" for flag in result["flags"]]
-    return lines + conclusion(result | {"failed_steps": []})
+    return lines + conclusion(result)

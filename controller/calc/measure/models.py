@@ -105,9 +105,6 @@ class MeasureJob(Job):
     def steps(self) -> dict[str, bool | None]:
         return {"inspection": self.inspection_ok, "trial": self.trial_ok}
 
-    def failed_steps(self) -> list[str]:
-        return [step for step, positive in self.steps().items() if positive is False]
-
 
 class Reading(Strict):
     """A whole determination or, where rows share a `determination`, one portion or one reference of a set."""

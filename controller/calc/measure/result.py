@@ -41,9 +41,7 @@ def calculate(job: MeasureJob, rows: Sequence[Row]) -> Result:
         "nominal_dm3": job.nominal_dm3,
         "expansion_per_c": measure.EXPANSION_PER_C[job.material],
         "limit_pct": limit_pct,
-        "job": job.model_dump(mode="json", exclude={"rows"}),
-        "steps": job.steps(),
-        "failed_steps": job.failed_steps(),
+        **job.as_understood(),
         "determinations": determinations,
         "difference_dm3": difference_dm3,
         "allowed_difference_dm3": measure.allowed_difference_dm3(job.nominal_dm3, job.rank),
@@ -52,10 +50,7 @@ def calculate(job: MeasureJob, rows: Sequence[Row]) -> Result:
         "error_pct": error_pct,
         "within_limits": within_limits,
         "neck": neck,
-        "verdict": "pass" if passed else "fail",
-        "breaches": findings.breaches,
-        "missing": findings.missing,
-        "certificate": passed and not findings.breaches,
+        **findings.with_verdict("pass" if passed else "fail"),
     }
 
 

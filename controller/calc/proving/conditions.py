@@ -36,7 +36,7 @@ _PROTOCOL_FIELDS = (
 def check_conditions(job: ProvingJob, runs: Sequence[Result], limit_pct: float) -> Findings:
     findings = Findings()
     findings.expect(job, [*_PROTOCOL_FIELDS, f"preset_{job.unit}", f"minimum_dose_{job.unit}"])
-    findings.missing += [f"{step}_ok" for step, positive in job.steps().items() if positive is None]
+    findings.expect_steps(job)
     findings.within("air_temperature", "3.5", "the air temperature", job.air_c, AIR_C, "°C")
     findings.within("air_pressure", "3.5", "the air pressure", job.pressure_kpa, PRESSURE_KPA, "kPa")
     findings.within("humidity", "3.5", "the humidity", job.humidity_pct, HUMIDITY_PCT, "%")

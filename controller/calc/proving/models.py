@@ -93,7 +93,7 @@ class ProvingJob(Job):
         return "l" if self.method == "volume" else "kg"
 
     def steps(self) -> dict[str, bool | None]:
-        """Each step's result, or None. Two software versions that differ are a negative result (8.4)."""
+        """Two software versions that differ are a negative result (8.4)."""
         software = self.software_ok
         if self.software_version and self.approved_software_version and software is not False:
             software = self.software_version == self.approved_software_version
@@ -103,9 +103,6 @@ class ProvingJob(Job):
             "trial": self.trial_ok,
             "software": software,
         }
-
-    def failed_steps(self) -> list[str]:
-        return [step for step, positive in self.steps().items() if positive is False]
 
 
 class MeasureRun(Strict):

@@ -33,9 +33,7 @@ def calculate(job: ProvingJob, rows: Sequence[Run]) -> Result:
         "method": job.method,
         "unit": job.unit,
         "limit_pct": limit_pct,
-        "job": job.model_dump(mode="json", exclude={"rows"}),
-        "steps": job.steps(),
-        "failed_steps": job.failed_steps(),
+        **job.as_understood(),
         "runs": runs,
         "counted_runs": len(counted),
         "misses": misses,
@@ -46,10 +44,7 @@ def calculate(job: ProvingJob, rows: Sequence[Run]) -> Result:
         "coefficient": job.coefficient,
         "new_coefficient": new_coefficient,
         "adjustment_advised": diagnosis == "systematic" and not job.failed_steps(),
-        "verdict": verdict,
-        "breaches": findings.breaches,
-        "missing": findings.missing,
-        "certificate": verdict == "pass" and not findings.breaches,
+        **findings.with_verdict(verdict),
     }
 
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from controller.calc.calibration import breach_rows, check_heading, check_repeats, outside
-from controller.calc.findings import Findings
+from controller.calc.calibration import check_heading, check_repeats
+from controller.calc.findings import Findings, outside
 from controller.calc.kind import Result
 from controller.calc.railcar_table.models import RailcarJob
 from controller.calc.references import check_references
@@ -52,8 +52,8 @@ def check_job(findings: Findings, job: RailcarJob) -> None:
     if job.method == "meter":
         findings.expect(job, ("meter_flow_dm3_s", "viscosity_mm2_s", "meter_viscosity_mm2_s", "meter_installed_ok"))
         if job.meter_viscosity_mm2_s:
-            if fault := outside("the viscosity", job.viscosity_mm2_s, job.meter_viscosity_mm2_s, "mm²/s"):
-                findings.breach("viscosity", "5.3.6", fault)
+            bounds = job.meter_viscosity_mm2_s
+            findings.within("viscosity", "5.3.6", "the viscosity", job.viscosity_mm2_s, bounds, "mm²/s")
     _check_instruments(findings, job)
 
 
@@ -85,7 +85,7 @@ def liquid_range_c(job: RailcarJob, sample_c: float) -> tuple[float, float]:
 def check_doses(findings: Findings, job: RailcarJob, doses: Sequence[Result], misfits: Sequence[int]) -> None:
     def each(code: str, clause: str, fault_of: Callable[[Result], str]) -> None:
         faults = {dose["dose"]: fault for dose in doses if (fault := fault_of(dose))}
-        breach_rows(findings, code, clause, "dose", faults)
+        findings.breach_rows(code, clause, "dose", faults)
 
     def bounded(code: str, clause: str, what: str, key: str, bounds: Sequence[float], unit: str) -> None:
         each(code, clause, lambda dose: outside(what, dose[key], bounds, unit))
@@ -101,7 +101,7 @@ def check_doses(findings: Findings, job: RailcarJob, doses: Sequence[Result], mi
     each("dynamic_step", "3.16", lambda dose: _step_fault(dose, dosing.DYNAMIC, dose is doses[-1]))
     each("temperature_sample", "9.5.7", _sample_fault)
     misfit = "its volume does not suit its rise of the level, as the doses on either side show; check both readings"
-    breach_rows(findings, "dose_misfit", "5.1.1", "dose", {index + 1: misfit for index in misfits})
+    findings.breach_rows("dose_misfit", "5.1.1", "dose", {index + 1: misfit for index in misfits})
     optional = ("duration_s", "mode", "flow_dm3_s") if job.method == "meter" else ("duration_s",)
     findings.missing += [f"doses.{key}" for key in optional if any(dose[key] is None for dose in doses)]
     if job.method == "meter":
@@ -142,4 +142,4 @@ def _check_steady_flow(findings: Findings, doses: Sequence[Result]) -> None:
         if exceeds(change_pct, dosing.MAX_FLOW_CHANGE_PCT):
             (_, first), (_, last) = sorted((min(flows), max(flows)), key=lambda pair: pair[1])
             faults[last] = f"the flow is {change_pct:.3g} % off that of dose {first}, over 2 % in one range"
-    breach_rows(findings, "flow_change", "5.3.6", "dose", faults)
+    findings.breach_rows("flow_change", "5.3.6", "dose", faults)

@@ -1,8 +1,7 @@
 """A rail car's calibration for a person."""
 
-from controller.calc.calibration import ending, figures
 from controller.calc.kind import Result
-from controller.calc.readable import heading
+from controller.calc.readable import calibration_ending, figures, heading
 
 _FIGURES = (
     ("Base height", "base_height_mm", "{:.1f} mm"),
@@ -20,4 +19,4 @@ def describe(result: Result) -> list[str]:
         lines.append(f"Doses: {len(doses)}, up to {doses[-1]['level_mm']:g} mm")
         if result["limit_level_mm"] is None:
             lines.append("The limit level is unknown, so the table ends at the last dose")
-    return lines + figures(result, _FIGURES) + ending(result)
+    return lines + figures(result, _FIGURES) + calibration_ending(result)

@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Sequence
 
-from controller.calc.calibration import breach_rows, check_heading, check_repeats
+from controller.calc.calibration import check_heading, check_repeats
 from controller.calc.findings import Findings
 from controller.calc.kind import Result
 from controller.calc.references import check_references
@@ -88,7 +88,7 @@ def _check_heights(findings: Findings, job: TankJob, sections: Sequence[Result])
         if abs(off_mm) > vertical_tank.SECTION_SHARE * heights_mm[section["belt"] - 1]:
             side = "above" if off_mm > 0 else "below"
             faults[number] = f"it is {abs(off_mm):.0f} mm {side} {label(section['belt'], section['section'])}"
-    breach_rows(findings, "shot_height", "10.2.1", "shot", faults)
+    findings.breach_rows("shot_height", "10.2.1", "shot", faults)
 
 
 def survey_warnings(job: TankJob, sections: Sequence[Result]) -> list[tuple[str, str]]:

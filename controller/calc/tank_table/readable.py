@@ -1,8 +1,7 @@
 """A tank's calibration for a person."""
 
-from controller.calc.calibration import ending, figures
 from controller.calc.kind import Result
-from controller.calc.readable import grid, heading
+from controller.calc.readable import calibration_ending, figures, grid, heading
 
 _SECTIONS = (
     ("Belt", "belt", "d"),
@@ -39,7 +38,7 @@ def describe(result: Result) -> list[str]:
     lines = heading(title, result["job"], ("tank", "serial", "date"))
     lines += grid(_SECTIONS, [section | {"residuals": _residuals(section)} for section in result["sections"]])
     lines += grid(_BELTS, [belt | {"millimetres": _millimetres(belt)} for belt in result["belts"]])
-    return lines + figures(result, _FIGURES) + ending(result)
+    return lines + figures(result, _FIGURES) + calibration_ending(result)
 
 
 def _residuals(section: Result) -> str:

@@ -70,6 +70,9 @@ def _capacities(job: TankJob, sections: Sequence[Result], base_mm: float | None,
     tank = Tank(diameters_mm, seams_mm, bottom, [item.part() for item in job.internals])
     if max(bottom.highest_mm, 0) >= tank.edges_mm[1]:
         raise InputError("bottom_mm: the bottom reaches the top of the first belt; its heights are from the dip point")
+    if 2 * (job.dip_radius_mm or 0) > diameters_mm[0]:
+        radius = f"the tank's radius is {diameters_mm[0] / 2:.0f} mm"
+        raise InputError(f"dip_radius_mm: {job.dip_radius_mm:g} mm puts the dip point outside the wall; {radius}")
     eta = azimuth_deg = None
     if len(used) > 1:
         eta, azimuth_deg = vertical_tank.tilt(
