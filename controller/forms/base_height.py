@@ -2,8 +2,7 @@
 
 from controller.calc.kind import Result
 from controller.forms import parts, terms
-from controller.forms.model import Approval, Block, Column, Fields, Form, Paragraph, Signature, Signatures, Table
-from controller.forms.verification import Line
+from controller.forms.model import Approval, Block, Column, Fields, Form, Line, Paragraph, Signature, Signatures, Table
 from controller.forms.words import T, day, joined, maybe
 from controller.metrology.base_height import has_changed
 

@@ -4,8 +4,20 @@ from collections.abc import Sequence
 
 from controller.calc.kind import Result
 from controller.forms import parts, terms
-from controller.forms.model import Approval, Block, Column, Fields, Form, Paragraph, Row, Signature, Signatures, Table
-from controller.forms.verification import Line, Verification
+from controller.forms.model import (
+    Approval,
+    Block,
+    Column,
+    Fields,
+    Form,
+    Line,
+    Paragraph,
+    Row,
+    Signature,
+    Signatures,
+    Table,
+)
+from controller.forms.verification import Verification
 from controller.forms.words import T, Value, day, number, term
 
 TABLE_TITLE = T("ГРАДУИРОВОЧНАЯ ТАБЛИЦА", "CALIBRATION TABLE")
@@ -110,9 +122,9 @@ def table_pages(facts: Verification, vessel: T, blocks: Sequence[Block]) -> Form
 
 
 def journal(result: Result, blocks: Sequence[Block], basis: Value) -> Form:
-    ending: list[Block] = [
+    foot: list[Block] = [
         Fields([(terms.DATE, day(result["job"]["date"]))]),
         Signatures([Signature(terms.COMPUTED_BY)]),
     ]
     subtitle = T("обработки результатов измерений", "of the processing of measurements")
-    return Form(T("ЖУРНАЛ", "JOURNAL"), [*blocks, *ending], subtitle, basis, sheets=True)
+    return Form(T("ЖУРНАЛ", "JOURNAL"), [*blocks, *foot], subtitle, basis, sheets=True)

@@ -1,8 +1,7 @@
 """The loading ticket, and the note of a change of a post's coefficient."""
 
-from controller.forms import terms
-from controller.forms.alarms import ALARMS
-from controller.forms.model import Block, Column, Fields, Form, Paragraph, Signature, Signatures, Table
+from controller.forms import parts, terms
+from controller.forms.model import Block, Column, Fields, Form, Line, Paragraph, Signature, Signatures, Table
 from controller.forms.words import DASH, T, Value, day, joined, maybe, moment, number, term
 from controller.journal.chain import Record
 
@@ -12,12 +11,11 @@ _QUANTITIES = (
     Column(terms.VOLUME_15_L, "volume_15_l", 2),
     Column(T("Объём при 20 °C, л", "Volume at 20 °C, L"), "volume_20_l", 2),
 )
-_DENSITY = T("Плотность, кг/м³", "Density, kg/m³")
 _PRODUCT = (
-    Column(T("Температура, °C", "Temperature, °C"), "temperature_c", 1),
-    Column(T("при наливе", "as loaded"), "density_kg_m3", 1, _DENSITY),
-    Column(T("при 15 °C", "at 15 °C"), "density_15_kg_m3", 1, _DENSITY),
-    Column(T("при 20 °C", "at 20 °C"), "density_20_kg_m3", 1, _DENSITY),
+    Column(terms.TEMPERATURE_C, "temperature_c", 1),
+    Column(T("при наливе", "as loaded"), "density_kg_m3", 1, terms.DENSITY),
+    Column(T("при 15 °C", "at 15 °C"), "density_15_kg_m3", 1, terms.DENSITY),
+    Column(T("при 20 °C", "at 20 °C"), "density_20_kg_m3", 1, terms.DENSITY),
 )
 _STANDING = {
     "proved": T("пост поверен", "the post is proved"),
@@ -41,9 +39,8 @@ _SEAL_EVENTS = T("Счётчик событий пломбы", "Seal event count
 
 def ticket(record: Record) -> Form:
     preset = maybe(T("{} л", "{} L"), record["preset_volume_l"]) or T("{} кг", "{} kg").fill(record["preset_mass_kg"])
-    figures = {key: DASH if value is None else value for key, value in record.items()}
-    alarms = joined(term(ALARMS, code) for code in record["alarms"])
-    heading: list[tuple[Value, Value]] = [
+    figures = parts.dashed(record)
+    heading: list[Line] = [
         (terms.STATION, record["station"]),
         (terms.POST, record["unit"]),
         (terms.PRODUCT, record["product"]),
@@ -53,7 +50,7 @@ def ticket(record: Record) -> Form:
         (T("Окончание налива", "Ended"), moment(record["time"])),
         (T("Заданная доза", "Preset"), preset),
         (T("Результат налива", "Outcome"), term(terms.OUTCOMES, record["outcome"])),
-        (terms.ALARMS, alarms or terms.NONE),
+        parts.alarms(record),
         (T("Налив начал", "Started by"), record["user"]),
     ]
     warnings = [(_FOR_PROVING, record.get("purpose") == "proving"), (_UNCERTAIN, record["quantity_uncertain"])]

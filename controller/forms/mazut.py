@@ -5,8 +5,19 @@ from functools import partial
 
 from controller.calc.kind import Result
 from controller.forms import missing, parts, terms
-from controller.forms.model import Block, Column, Fields, Form, Makers, Paragraph, Row, Signature, Signatures, Table
-from controller.forms.verification import Line
+from controller.forms.model import (
+    Block,
+    Column,
+    Fields,
+    Form,
+    Line,
+    Makers,
+    Paragraph,
+    Row,
+    Signature,
+    Signatures,
+    Table,
+)
 from controller.forms.words import DASH, T, Value, day, joined, maybe, number, term
 
 _JOURNAL = T("ЖУРНАЛ", "JOURNAL")
@@ -17,8 +28,8 @@ _DIRECT = T(
     "of measurements and their processing (direct method of static measurement, by weighing {})",
 )
 _PROCESSED = T("Результаты измерений и обработки результатов измерений", "Measurements and their processing")
-_LEVEL, _VOLUME = T("Уровень, мм", "Level, mm"), T("Объём, м³", "Volume, m³")
-_TEMPERATURE, _DENSITY = T("Температура, °C, в", "Temperature, °C, in the"), T("Плотность, кг/м³", "Density, kg/m³")
+_VOLUME = T("Объём, м³", "Volume, m³")
+_TEMPERATURE = T("Температура, °C, в", "Temperature, °C, in the")
 _QUALITY = T("Качественные показатели мазута, %", "Mazut's quality, %")
 _MASS, _ERROR = T("Масса мазута, т", "Mass of mazut, t"), T("Пределы погрешности, ± %", "Error limits, ± %")
 _GROSS, _NET = T("брутто", "gross"), T("нетто", "net")
@@ -35,8 +46,8 @@ _DENSITY_20 = Column(
 _SAMPLE = Column(T("Проба", "Sample"), "sample")
 _READINGS = (
     *_CAR,
-    Column(T("H_{ж}", "H_{liquid}"), "mean_level_mm", group=_LEVEL),
-    Column(T("H_{в}", "H_{water}"), "mean_water_mm", group=_LEVEL),
+    Column(T("H_{ж}", "H_{liquid}"), "mean_level_mm", group=terms.LEVEL_MM),
+    Column(T("H_{в}", "H_{water}"), "mean_water_mm", group=terms.LEVEL_MM),
     Column(T("V_{0 ж}", "V_{0 liquid}"), "liquid_m3", 3, _VOLUME),
     Column(T("V_{0 в}", "V_{0 water}"), "water_m3", 3, _VOLUME),
     Column(T("Плотность ρ, кг/м³", "Density ρ, kg/m³"), "measured_density_kg_m3", 1),
@@ -47,9 +58,9 @@ _READINGS = (
 )
 _PROCESSING = (
     *_CAR,
-    Column(T("ρ_{15}", "ρ_{15}"), "density_15_kg_m3", 1, _DENSITY),
-    Column(T("ρ_{20}", "ρ_{20}"), "density_20_kg_m3", 1, _DENSITY),
-    Column(T("в цистерне ρ_{v}", "in the car ρ_{v}"), "tank_density_kg_m3", 1, _DENSITY),
+    Column(T("ρ_{15}", "ρ_{15}"), "density_15_kg_m3", 1, terms.DENSITY),
+    Column(T("ρ_{20}", "ρ_{20}"), "density_20_kg_m3", 1, terms.DENSITY),
+    Column(T("в цистерне ρ_{v}", "in the car ρ_{v}"), "tank_density_kg_m3", 1, terms.DENSITY),
     Column(T("Объём мазута V(t), м³", "Mazut's volume V(t), m³"), "volume_m3", 3),
     *_MASSES,
     *_ERRORS,

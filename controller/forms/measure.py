@@ -2,12 +2,11 @@
 
 from controller.calc.kind import Result
 from controller.forms import parts, terms
-from controller.forms.model import Block, Column, Fields, Form, Paragraph, Signature, Signatures, Table
-from controller.forms.verification import Line, Verification
+from controller.forms.model import Block, Column, Fields, Form, Line, Paragraph, Signature, Signatures, Table
+from controller.forms.verification import Verification
 from controller.forms.words import DASH, T, Value, day, joined, number, term
 from controller.journal.chain import Record
 
-_TEMPERATURE = T("Температура, °C", "Temperature, °C")
 _ACTUAL = T("Действительная вместимость при 20 °C, дм³", "Actual capacity at 20 °C, dm³")
 _NOMINAL = T("Номинальная вместимость, дм³", "Nominal capacity, dm³")
 _DIVISION = T("Цена деления шкалы, дм³", "A division of the scale, dm³")
@@ -112,8 +111,8 @@ def _places(result: Result) -> int:
 def _columns(places: int) -> tuple[Column, ...]:
     return (
         Column(terms.DATE, "date"),
-        Column(T("воздуха", "air"), "air_c", 1, _TEMPERATURE),
-        Column(T("воды", "water"), "supply_c", 2, _TEMPERATURE),
+        Column(T("воздуха", "air"), "air_c", 1, terms.TEMPERATURE_C),
+        Column(T("воды", "water"), "supply_c", 2, terms.TEMPERATURE_C),
         Column(T("Атмосферное давление, мм рт. ст.", "Air pressure, mmHg"), "pressure_mmhg", 1),
         Column(T("Тип мерника", "Measure's type"), "model"),
         Column(terms.SERIAL, "serial"),

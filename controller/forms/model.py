@@ -9,6 +9,8 @@ from typing import Any, Literal
 from controller.forms.words import Number, T, Value, number, show
 
 Row = Mapping[str, Any]
+Line = tuple[Value, Value]
+"""A label and its value."""
 Point = tuple[float, float]
 Stroke = tuple[Literal["outline", "thin", "axis"], Sequence[Point]]
 
@@ -25,7 +27,7 @@ class Paragraph:
 class Fields:
     """Labels, each with its value on a rule."""
 
-    lines: Sequence[tuple[Value, Value]]
+    lines: Sequence[Line]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from typing import Any
 
 from controller.calc.kind import Result
 from controller.forms import missing, terms
+from controller.forms.alarms import ALARMS
 from controller.forms.breaches import translated
-from controller.forms.model import Block, Column, Paragraph, Table
+from controller.forms.model import Block, Column, Line, Paragraph, Table
 from controller.forms.words import DASH, T, Value, day, joined, maybe, term
 
 BLANK = "________"
@@ -49,6 +50,10 @@ def caption(number: str, title: T) -> T:
 def dashed(row: Mapping[str, Any]) -> dict[str, Any]:
     """For figures that do not apply or cannot be known. A field that was not given stays blank, to be written in."""
     return {key: DASH if value is None else value for key, value in row.items()}
+
+
+def alarms(record: Mapping[str, Any]) -> Line:
+    return terms.ALARMS, joined(term(ALARMS, code) for code in record["alarms"]) or terms.NONE
 
 
 def instrument(item: Mapping[str, Any]) -> Value:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from controller.calc.kind import Result
 from controller.forms import parts, terms
-from controller.forms.model import Block, Column, Fields, Form, Paragraph, Row, Signature, Signatures, Table
-from controller.forms.verification import Line, Verification
+from controller.forms.model import Block, Column, Fields, Form, Line, Paragraph, Row, Signature, Signatures, Table
+from controller.forms.verification import Verification
 from controller.forms.words import DASH, T, Value, day, joined, maybe, moment, number, term
 from controller.journal.chain import Record
 

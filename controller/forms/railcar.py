@@ -4,12 +4,11 @@ from functools import partial
 
 from controller.calc.kind import Result
 from controller.forms import base_height, calibration, parts, sketch, terms
-from controller.forms.model import Block, Column, Fields, Form, Makers, Paragraph, Table
-from controller.forms.verification import Line, Verification
+from controller.forms.model import Block, Column, Fields, Form, Line, Makers, Paragraph, Table
+from controller.forms.verification import Verification
 from controller.forms.words import DASH, T, joined, number, term
 from controller.metrology.railcar_types import DOMED
 
-_TEMPERATURE = T("Температура, °C", "Temperature, °C")
 _THICKNESS, _HEIGHT = T("Толщина", "Thickness"), T("Высота", "Height")
 _DOSE = Column(T("№ дозы", "Dose"), "dose")
 _COEFFICIENT = Column(T("Коэффициент вместимости, м³/мм", "Capacity coefficient, m³/mm"), "coefficient_m3_mm", 4)
@@ -30,9 +29,9 @@ _SIZES = (
 )
 _LIQUID = (
     Column(T("Наименование поверочной жидкости", "Liquid"), "liquid"),
-    Column(T("в цистерне (T_{ц})_{0}", "in the car"), "car_c", 1, _TEMPERATURE),
-    Column(T("в мерниках (T_{м})_{0}", "in the measures"), "measures", 1, _TEMPERATURE),
-    Column(T("в счётчике жидкости (T_{т})_{0}", "in the meter"), "meter", 1, _TEMPERATURE),
+    Column(T("в цистерне (T_{ц})_{0}", "in the car"), "car_c", 1, terms.TEMPERATURE_C),
+    Column(T("в мерниках (T_{м})_{0}", "in the measures"), "measures", 1, terms.TEMPERATURE_C),
+    Column(T("в счётчике жидкости (T_{т})_{0}", "in the meter"), "meter", 1, terms.TEMPERATURE_C),
     Column(T("Коэффициент сжимаемости γ, 1/МПа", "Compressibility γ, 1/MPa"), "compressibility_per_mpa", 5),
     Column(T("Плотность ρ_{0}, кг/м³", "Density ρ_{0}, kg/m³"), "density_kg_m3", 1),
 )
@@ -97,13 +96,13 @@ def _table(result: Result, facts: Verification) -> list[Form]:
     subtitle = T("железнодорожной цистерны", "of a rail tank car")
     return [
         calibration.title_page(facts, subtitle, parts.basis(result, "Ж"), lines, []),
-        calibration.table_pages(facts, terms.CAR, [_centimetres(None, result["table"][1:], across=2)]),
+        calibration.table_pages(facts, terms.CAR, [_centimetres(None, result["table"][1:])]),
     ]
 
 
-def _centimetres(caption: T | None, rows: list[Result], across: int) -> Table:
+def _centimetres(caption: T | None, rows: list[Result]) -> Table:
     columns = (calibration.LEVEL, calibration.CAPACITY, _COEFFICIENT)
-    return Table(caption, columns, [parts.dashed(row) for row in rows], across=across)
+    return Table(caption, columns, [parts.dashed(row) for row in rows], across=2)
 
 
 def _protocol(result: Result, facts: Verification) -> Form:
@@ -148,8 +147,8 @@ def _liquid(result: Result) -> list[Block]:
         _DOSE,
         Column(T("Уровень жидкости H_{j}, мм", "Level H_{j}, mm"), "level_mm"),
         Column(_AMOUNTS[amount], amount),
-        Column(where, "dose_c", 1, _TEMPERATURE),
-        Column(T("в цистерне", "in the car"), "tank_c", 1, _TEMPERATURE),
+        Column(where, "dose_c", 1, terms.TEMPERATURE_C),
+        Column(T("в цистерне", "in the car"), "tank_c", 1, terms.TEMPERATURE_C),
         Column(T("Давление в счётчике жидкости p_{j}, МПа", "Pressure in the meter p_{j}, MPa"), "pressure_mpa", 2),
     ]
     if any(dose.get("factor") for dose in doses):
@@ -175,7 +174,7 @@ def _liquid(result: Result) -> list[Block]:
 
 def _journal(result: Result) -> Form:
     doses = result["doses"]
-    columns = [Column(_DOSE.title, "dose"), *(Column(f"+{at}", str(at), 2) for at in range(_ACROSS))]
+    columns = [_DOSE, *(Column(f"+{at}", str(at), 2) for at in range(_ACROSS))]
     temperatures = [
         {"dose": start + 1, **{str(at): dose["car_c"] for at, dose in enumerate(doses[start : start + _ACROSS])}}
         for start in range(0, len(doses), _ACROSS)
@@ -189,12 +188,12 @@ def _journal(result: Result) -> Form:
         Paragraph(
             T("Е.2 Вычисление температур жидкости в цистерне", "Е.2 Liquid's temperatures in the car"), "heading"
         ),
-        Table(parts.caption("Е.1", _TEMPERATURE), columns, temperatures),
+        Table(parts.caption("Е.1", terms.TEMPERATURE_C), columns, temperatures),
         Paragraph(T("Е.3 Вычисление предельного уровня поверки", "Е.3 Limit level"), "heading"),
         Fields([(calibration.LIMIT_LEVEL, number(result["limit_level_mm"], 1) or unknown)]),
         Paragraph(T("Е.4 Вычисление дозовой вместимости", "Е.4 Capacity at each dose"), "heading"),
         Table(T("Таблица Е.2", "Table Е.2"), _DOSES, capacities, across=2),
         Paragraph(T("Е.5 Составление градуировочной таблицы", "Е.5 The calibration table"), "heading"),
-        _centimetres(T("Таблица Е.3", "Table Е.3"), result["table"], across=2),
+        _centimetres(T("Таблица Е.3", "Table Е.3"), result["table"]),
     ]
     return calibration.journal(result, blocks, parts.basis(result, "Е"))

@@ -2,8 +2,7 @@
 
 from controller.forms import calibration, parts, terms
 from controller.forms.alarms import ALARMS
-from controller.forms.model import Block, Column, Fields, Form, Paragraph, Row, Signature, Signatures, Table
-from controller.forms.verification import Line
+from controller.forms.model import Block, Column, Fields, Form, Line, Paragraph, Row, Signature, Signatures, Table
 from controller.forms.words import T, day, joined, maybe, moment, term
 from controller.journal.chain import Record
 
@@ -28,9 +27,9 @@ _GAINS = (
 _GAUGINGS = (
     _TANK,
     Column(T("Замер", "Gauging"), "when"),
-    Column(T("Уровень, мм", "Level, mm"), "level_mm", 1),
-    Column(T("Температура, °C", "Temperature, °C"), "temperature_c", 2),
-    Column(T("Плотность, кг/м³", "Density, kg/m³"), "density_kg_m3", 2),
+    Column(terms.LEVEL_MM, "level_mm", 1),
+    Column(terms.TEMPERATURE_C, "temperature_c", 2),
+    Column(terms.DENSITY, "density_kg_m3", 2),
     *_AMOUNTS,
 )
 _WHEN = {"opening": T("до приёма", "opening"), "closing": T("после приёма", "closing")}
@@ -51,7 +50,7 @@ def fill_report(record: Record) -> Form:
         (T("Начало", "Started"), moment(record["started"])),
         (T("Окончание", "Ended"), moment(record["time"])),
         (terms.OUTCOME, outcome_of(record)),
-        (terms.ALARMS, joined(term(ALARMS, code) for code in record["alarms"]) or terms.NONE),
+        parts.alarms(record),
     ]
     gains = [
         parts.dashed(tank | {"outcome": outcome_of(tank), "table": _version(tank["table"])}) for tank in record["tanks"]

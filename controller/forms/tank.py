@@ -6,8 +6,8 @@ from functools import partial
 from controller.calc.kind import Result
 from controller.calc.tank_table.models import roman_numeral
 from controller.forms import calibration, parts, terms
-from controller.forms.model import Block, Column, Fields, Form, Makers, Paragraph, Row, Table
-from controller.forms.verification import Line, Verification
+from controller.forms.model import Block, Column, Fields, Form, Line, Makers, Paragraph, Row, Table
+from controller.forms.verification import Verification
 from controller.forms.words import DASH, T, Value, maybe, number, term
 
 _BELT = Column(T("Номер пояса", "Belt"), "belt")
@@ -98,7 +98,7 @@ def _table(result: Result, facts: Verification) -> list[Form]:
 def _millimetres(belts: Sequence[Result]) -> Table:
     columns = [_BELT, Column(T("Уровни пояса, мм", "Its levels, mm"), "span")]
     for run in "012":
-        columns.append(Column(T("Уровень, мм", "Level, mm"), f"level_mm{run}"))
+        columns.append(Column(terms.LEVEL_MM, f"level_mm{run}"))
         columns.append(Column(calibration.CAPACITY.title, f"volume_m3{run}", 3))
     rows = [
         {

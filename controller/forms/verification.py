@@ -6,10 +6,8 @@ from datetime import date
 from typing import Any
 
 from controller.forms import parts, terms
-from controller.forms.model import Block, Column, Fields, Form, Makers, Paragraph, Signature, Signatures, Table
+from controller.forms.model import Block, Column, Fields, Form, Line, Makers, Paragraph, Signature, Signatures, Table
 from controller.forms.words import DASH, T, Value, day, joined, number, term
-
-Line = tuple[Value, Value]
 
 _DRAFT = T(
     "ПРОЕКТ. Не имеет силы, пока его не оформит и не подпишет аккредитованное на поверку лицо.",

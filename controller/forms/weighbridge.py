@@ -1,8 +1,7 @@
 """The weighing ticket, of one car or of a train."""
 
 from controller.forms import parts, terms
-from controller.forms.model import Block, Column, Fields, Form, Paragraph, Row, Signature, Signatures, Table
-from controller.forms.verification import Line
+from controller.forms.model import Block, Column, Fields, Form, Line, Paragraph, Row, Signature, Signatures, Table
 from controller.forms.words import DASH, T, Value, joined, maybe, moment, number, term
 from controller.journal.chain import Record
 
