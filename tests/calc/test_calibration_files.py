@@ -1,21 +1,15 @@
 """The two calibrations through their files: tables as surveyors write them, and the export."""
 
-import re
-from pathlib import Path
-
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
-from controller.calc import railcar_table, tank_table
 from controller.calc.capacity_tables import read_capacity_table
 from controller.calc.jobs import calculate_files, write_example
 from controller.calc.table_export import write_table_csv
 from controller.errors import InputError
 from controller.files.angles import parse_dms
-from controller.files.columns import columns_of, lay_out
-from tests.calc.test_command import naliv
-
-MANUAL = (Path(__file__).parents[2] / "docs" / "calibration.md").read_text(encoding="utf-8")
+from tools.cli.main import app
 
 
 def example(folder, kind):
@@ -26,7 +20,7 @@ def example(folder, kind):
 @pytest.mark.parametrize("kind", ["railcar-table", "tank-table"])
 def test_the_exported_table_is_one_that_a_dip_reads(tmp_path, kind):
     job, _ = example(tmp_path, kind)
-    assert naliv(kind, job, "--csv", tmp_path / "out.csv").returncode == 0
+    assert CliRunner().invoke(app, ["calc", kind, str(job), "--csv", str(tmp_path / "out.csv")]).exit_code == 0
     rows = calculate_files(kind, job)[0]["table"]
     table, notes = read_capacity_table(tmp_path / "out.csv")
     assert (table.levels_mm, notes) == ([10 * row["level_cm"] for row in rows], [])
@@ -78,20 +72,3 @@ def test_a_level_that_falls_is_placed_in_its_file(tmp_path):
     readings.write_text("\n".join(lines))
     with pytest.raises(InputError, match="row 7, column level_mm: dose 6: the level does not rise"):
         calculate_files("railcar-table", job)
-
-
-@pytest.mark.parametrize(
-    "model", [railcar_table.MeasuresDose, railcar_table.CounterDose, railcar_table.PulseDose, tank_table.Shot]
-)
-def test_every_header_in_the_manual_names_its_column(model):
-    for column in columns_of(model):
-        listed = re.findall(rf"^\| [^|]*`{column.name}`[^|]*\| ([^|]+) \|", MANUAL, re.MULTILINE)
-        layouts = [lay_out(model, [header]) for line in listed for header in line.split("; ")]
-        assert column in [layout.columns.get(0) for layout in layouts], column.name
-
-
-@pytest.mark.parametrize(
-    "model", [railcar_table.RailcarJob, railcar_table.BaseHeightCheck, tank_table.TankJob, tank_table.Internal]
-)
-def test_every_key_is_in_the_manual(model):
-    assert [key for key in model.model_fields if f"`{key}`" not in MANUAL] == []

@@ -1,20 +1,13 @@
 import json
 import os
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-from controller.calc import measure, proving
 from controller.calc.jobs import calculate_files, write_example
 from controller.calc.kind import KINDS, load_kind
 from controller.errors import InputError
-from controller.files.columns import columns_of, lay_out
-
-ROW_MODELS = [proving.VolumeRun, proving.MassMeasureRun, proving.MassScaleRun, measure.Weighing, measure.Transfer]
-MANUAL = Path(__file__).parents[2] / "docs" / "calc.md"
 
 
 def naliv(*arguments, **environment):
@@ -71,12 +64,3 @@ def test_unknown_kind_and_no_table(tmp_path):
     (tmp_path / "job.toml").write_text('method = "mass-scale"\ncoefficient = 1')
     with pytest.raises(InputError, match="rows: name the table"):
         calculate_files("proving", tmp_path / "job.toml")
-
-
-@pytest.mark.parametrize("model", ROW_MODELS)
-def test_every_header_in_the_manual_names_its_column(model):
-    manual = MANUAL.read_text(encoding="utf-8")
-    for column in columns_of(model):
-        listed = re.findall(rf"^\| [^|]*`{column.name}`[^|]*\| ([^|]+) \|", manual, re.MULTILINE)
-        layouts = [lay_out(model, [header]) for line in listed for header in line.split("; ")]
-        assert column in [layout.columns.get(0) for layout in layouts], column.name

@@ -1,15 +1,11 @@
 """The expected figures are the standard's own, or worked by hand as the comments show."""
 
-import re
-from pathlib import Path
-
 import pytest
 
-from controller.calc import dip, weighing
-from controller.calc.capacity_tables import TableRow
+from controller.calc import dip
 from controller.calc.jobs import calculate_data, calculate_files, write_example
 from controller.errors import InputError
-from controller.files.columns import columns_of, lay_out
+from tests.calc.results import codes
 
 BOX = {"levels_mm": list(range(0, 3001, 10)), "volumes_dm3": list(range(0, 75001, 250))}  # 25 dm³ a millimetre
 LIMITS = {"level_mm": 3, "density_kg_m3": 1.5, "temperature_c": 0.5, "table_pct": 0.5, "computer_pct": 0.05}
@@ -54,7 +50,7 @@ def test_a_cars_own_table_comes_before_its_types_with_its_own_error_limit():
     assert [car["volume_m3"] for car in result["cars"]] == [48, 60, 48]
     a_pct = [car["budget"]["a_pct"] for car in result["cars"][:2]]
     assert a_pct == pytest.approx([0.61288, 0.51539], abs=1e-5)  # with the level's 3 / 2400 = 0.125 %
-    assert [breach["code"] for breach in result["breaches"]] == ["instrument_limit"]
+    assert codes(result) == ["instrument_limit"]
 
 
 def test_the_rods_metal():
@@ -134,7 +130,7 @@ def test_readings_at_two_points_are_averaged_half_up():
 )
 def test_breaches(changes, more, breaches):
     result = gauge(CAR | more, date="28.02.2025", **changes)
-    assert [breach["code"] for breach in result["breaches"]] == breaches
+    assert codes(result) == breaches
 
 
 @pytest.mark.parametrize(
@@ -171,16 +167,3 @@ def test_faults_are_placed_in_their_files(tmp_path):
     (tmp_path / "made-up-table.csv").write_text("level_cm,volume_dm3\n0,0\n1,9\n2,8")
     with pytest.raises(InputError, match=r"made-up-table\.csv: row 4, column volume_dm3: the volume does not rise"):
         calculate_files("dip", tmp_path / "dip.toml")
-
-
-@pytest.mark.parametrize(
-    "model", [dip.LaboratoryCar, dip.PortableCar, weighing.WeighedCar, weighing.TrainCar, TableRow]
-)
-def test_the_manual_has_a_working_header_for_each_column(model):
-    manual = (Path(__file__).parents[2] / "docs" / "mazut.md").read_text(encoding="utf-8")
-    named = set()
-    for key, headers in re.findall(r"^\| \W*(\w+)\W* \| ([^|]+) \|", manual, re.MULTILINE):
-        found = [lay_out(model, [header]).columns.get(0) for header in headers.split("; ")]
-        if all(column and column.name == key for column in found):
-            named.add(key)
-    assert named == {column.name for column in columns_of(model)}

@@ -5,6 +5,7 @@ from pytest import approx
 
 from controller.calc.jobs import calculate_data
 from controller.errors import InputError
+from tests.calc.results import codes
 
 JOBS = {
     1: {"rank": 1, "nominal_dm3": 100, "material": "brass"},
@@ -121,7 +122,7 @@ def reference(kind, **fields):
 )
 def test_a_breach_keeps_the_verdict_and_withholds_the_certificate(rank, rows, job, code):
     result = verify(rank, *rows, **job)
-    assert [breach["code"] for breach in result["breaches"]] == [code]
+    assert codes(result) == [code]
     assert (result["verdict"], result["certificate"]) == ("pass", False)
 
 

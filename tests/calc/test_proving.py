@@ -6,6 +6,7 @@ from pytest import approx
 from controller.calc import proving
 from controller.calc.jobs import calculate_data
 from controller.errors import InputError
+from tests.calc.results import codes
 
 JOB = {"method": "volume", "coefficient": 1.0, "measure_expansion_per_c": 36e-6}
 SCALE_RUN = {"indicated_kg": 1003, "tare_kg": 500, "gross_kg": 1500, "density_kg_m3": 800, "air_c": 0}
@@ -19,10 +20,6 @@ def run(error_pct=0.0, **changes):
 
 def prove(rows, **job):
     return calculate_data("proving", JOB | job, rows)
-
-
-def codes(result):
-    return [breach["code"] for breach in result["breaches"]]
 
 
 def test_volume():

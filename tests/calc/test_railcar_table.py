@@ -12,6 +12,7 @@ from controller.calc.railcar_table import BaseHeightCheck, check_base_height
 from controller.errors import InputError
 from controller.metrology import railcar, railcar_dosing
 from controller.metrology.railcar_types import CAR_TYPES
+from tests.calc.results import codes
 from tests.calc.vessels import Car, add_noise, dose_car, uneven_levels
 
 METHODS = {
@@ -31,10 +32,6 @@ EVEN_MM = list(range(20, 3001, 20))
 def calibrate(rows, **job):
     source = next(key for key in METHODS if key in rows[0])
     return calculate_data("railcar-table", {"type": "53", "liquid": "water"} | METHODS[source] | job, rows)
-
-
-def codes(result):
-    return [breach["code"] for breach in result["breaches"]]
 
 
 @pytest.mark.parametrize(("car", "job", "top_mm"), CARS)

@@ -10,6 +10,7 @@ from controller.calc.jobs import calculate_data
 from controller.calc.kind import RowError
 from controller.errors import InputError
 from controller.metrology import circle
+from tests.calc.results import codes
 from tests.calc.vessels import Tank
 
 TANKS = [
@@ -23,10 +24,6 @@ TANKS = [
 
 def calibrate(shape=TANKS[0], rows=None, **job):
     return calculate_data("tank-table", shape.job() | job, shape.shots() if rows is None else rows)
-
-
-def codes(result, key="breaches"):
-    return [finding["code"] for finding in result[key]]
 
 
 def strays(result):

@@ -7,6 +7,7 @@ from controller.calc.kind import RowError
 from controller.calc.weighing import describe
 from controller.errors import InputError
 from controller.metrology import car_number, weighing
+from tests.calc.results import codes
 
 # Annex И. The buoyancy factor is (1 − 1.23936 / 8000) / (1 − 1.23936 / 963.2) = 1.00113325.
 JOB = {
@@ -28,10 +29,6 @@ TRAIN = {"mode": "train", "train_limit_pct": 0.2}
 
 def weigh(*rows, **changes):
     return calculate_data("weighing", JOB | changes, rows or [CAR])
-
-
-def codes(items):
-    return [item["code"] for item in items]
 
 
 def test_annex_i_at_rest():
@@ -68,7 +65,7 @@ def test_a_whole_train(by_car):
     total = result["total"]
     assert (total["empty_t"], total["loaded_t"], total["gross_t"]) == (49.23, 148.5, 99.382)  # 99.382497, rounded once
     assert total["gross_error_pct"] == pytest.approx(0.2 * 156.4476 / 99.382, abs=1e-5)
-    assert (result["cars"][0]["gross_t"], result["verdict"], codes(result["flags"])) == (None, "pass", ["shortage"])
+    assert (result["cars"][0]["gross_t"], result["verdict"], codes(result, "flags")) == (None, "pass", ["shortage"])
     assert any(line.startswith("Total") and "99.382" in line for line in describe(result))
 
 
@@ -96,7 +93,7 @@ def test_provisional_until_the_laboratory_reports():
 )
 def test_flags(more, flags):
     result = weigh(CAR | more)
-    assert (codes(result["flags"]), result["certificate"]) == (flags, True)
+    assert (codes(result, "flags"), result["certificate"]) == (flags, True)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +114,7 @@ def test_much_water_needs_the_methods_precision():
     with pytest.raises(InputError, match="water_precision: over 1 % of water"):
         weigh(water_pct=1.5)
     result = weigh(water_pct=1.5, water_precision={"reproducibility_pct": 0.3, "repeatability_pct": 0.2})
-    assert (result["water_error_pct"], codes(result["breaches"])) == (pytest.approx(0.035**0.5), ["water_content"])
+    assert (result["water_error_pct"], codes(result)) == (pytest.approx(0.035**0.5), ["water_content"])
 
 
 @pytest.mark.parametrize(
@@ -157,7 +154,7 @@ def test_much_water_needs_the_methods_precision():
 )
 def test_breaches(changes, more, breaches):
     result = weigh(CAR | more, **changes)
-    assert (codes(result["breaches"]), result["certificate"]) == (breaches, not breaches)
+    assert (codes(result), result["certificate"]) == (breaches, not breaches)
 
 
 @pytest.mark.parametrize(
@@ -171,7 +168,7 @@ def test_breaches(changes, more, breaches):
 )
 def test_the_scale_is_verified_on_the_days_of_weighing(day, more, breaches):
     result = weigh(CAR | more, date=day, instruments=[{"kind": "scale", "valid_until": "01.03.2026"}])
-    assert codes(result["breaches"]) == breaches
+    assert codes(result) == breaches
 
 
 @pytest.mark.parametrize(
