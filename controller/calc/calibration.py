@@ -1,4 +1,4 @@
-"""What the calibrations of a rail car and of a tank have in common: the job's heading, readings and the table."""
+"""What the calibrations of a rail car and of a tank have in common: the job's heading, its checks, and the table."""
 
 import math
 import statistics
