@@ -101,7 +101,7 @@ class Line:
         return self._valves[0].opening * low + self._valves[1].opening * max(0.0, full - low)
 
     def _count_dead_head(self, closed: bool, step_s: float) -> None:
-        powered = self._pump.truth()["ordered_on"]
+        powered = self._pump.coil.on
         self._starts += powered and not self._started
         self._dead_heads += powered and closed and not self._dead_headed
         self._started, self._dead_headed = powered, powered and closed

@@ -50,8 +50,9 @@ class Measure:
 
     def advance(self, now_s: float, step_s: float) -> None:
         self._now_s = now_s
-        if self._litres and self.knobs.drain:
-            self._drained_s = now_s
+        if self.knobs.drain:
+            if self._litres:
+                self._drained_s = now_s
             self._litres = self._kilograms = self._heat = 0.0
             self.knobs.drain = False
 

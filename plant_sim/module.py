@@ -1,5 +1,6 @@
 """A Modbus device's memory: inputs that show the plant, coils that drive it, and a watchdog."""
 
+import math
 import struct
 from collections.abc import Callable
 from functools import partial
@@ -44,7 +45,7 @@ class Coil:
 
 
 class Number:
-    """A quantity in registers. Integers wrap, as a counter does."""
+    """A quantity in registers. Integers wrap, as a counter does, and a float that is too large is infinite."""
 
     def __init__(self, read: Callable[[], float], kind: str, order: str, scale: float, offset: float) -> None:
         self.size = _WORDS[kind]
@@ -65,9 +66,14 @@ class Number:
 
     def _encode(self, raw: float) -> list[int]:
         if self._kind[0] == "f":
-            bits = int.from_bytes(struct.pack("!f" if self.size == 2 else "!d", raw))
+            try:
+                bits = int.from_bytes(struct.pack("!f" if self.size == 2 else "!d", raw))
+            except OverflowError:
+                return self._encode(raw * math.inf)
         else:
-            bits = round(raw) if raw - raw == 0 else (1 << 16 * self.size - 1) - 1  # NaN shows as the greatest value
+            bits = (
+                round(raw) if math.isfinite(raw) else (1 << 16 * self.size - 1) - 1
+            )  # NaN shows as the greatest value
         words = [bits & 0xFFFF, bits >> 16 & 0xFFFF, bits >> 32 & 0xFFFF, bits >> 48 & 0xFFFF][: self.size]
         if self._low_byte_first:
             words = [word >> 8 | (word & 0xFF) << 8 for word in words]

@@ -1,4 +1,4 @@
-"""What a device on a serial line has yet to send."""
+"""Bytes on a serial line: when they arrive, and what a wrong speed makes of them."""
 
 import math
 from collections import deque
@@ -7,7 +7,7 @@ _MOST_PIECES = 500  # while nobody listens, the oldest are lost
 
 
 class Outbox:
-    """A line keeps order: nothing overtakes a piece that is held back."""
+    """What a device has yet to send. A line keeps order: nothing overtakes a piece that is held back."""
 
     def __init__(self) -> None:
         self._pieces: deque[tuple[float, bytes]] = deque(maxlen=_MOST_PIECES)

@@ -27,10 +27,10 @@ class Pump:
 
     def __init__(self, knobs: PumpKnobs, coil: Coil) -> None:
         self.knobs = knobs
+        self.coil = coil
         self.speed = 0.0
         self.root_pressure = 0.0
         self.rated_l_s = 0.0
-        self._coil = coil
         self._pressure = 0.0
         self._outlets: list[Callable[[], float]] = []
 
@@ -47,7 +47,7 @@ class Pump:
 
     def advance(self, now_s: float, step_s: float) -> None:
         knobs = self.knobs
-        if (self._coil.on or knobs.welded) and not knobs.failed:
+        if (self.coil.on or knobs.welded) and not knobs.failed:
             if self.speed < 1:
                 self.speed = min(1.0, self.speed + step_s / knobs.spin_up_s)
         elif self.speed:
@@ -63,4 +63,4 @@ class Pump:
         self.root_pressure = self._pressure**0.5
 
     def truth(self) -> dict[str, Any]:
-        return {"speed": self.speed, "ordered_on": self._coil.on, "line_kpa": self._pressure * self.knobs.shut_off_kpa}
+        return {"speed": self.speed, "ordered_on": self.coil.on, "line_kpa": self._pressure * self.knobs.shut_off_kpa}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from plant_sim.modbus_server import answer
+from plant_sim.modbus_pdu import answer
 from plant_sim.module import Module
 from plant_sim.outbox import Outbox, misheard
 

@@ -20,7 +20,7 @@ class TankKnobs(Knobs):
     length_mm: float = Field(6000, ge=200, le=100_000, description="The length of one that lies.")
     overflow_mm: float = Field(3000, gt=0, le=50_000, description="What rises above this is spilt.")
     switch_mm: float = Field(2900, gt=0, le=50_000, description="Where the high-high switch is mounted.")
-    elevation_mm: float = Field(0, description="The height of its bottom above the pump.")
+    elevation_mm: float = Field(0, ge=-100_000, le=100_000, description="The height of its bottom above the pump.")
     set_level_mm: float | None = Field(500, ge=0, le=50_000, description="Once: put the level here.")
     temperature_c: float = Field(12, ge=-60, le=200, description="The product's. A change moves the level.")
     density_15_kg_m3: float = Field(845, ge=500, le=2000, description="The product's density at 15 °C.")

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
+from plant_sim.port import Connection, Port
+
 _BAUDS = {getattr(termios, name): int(name[1:]) for name in dir(termios) if name[0] == "B" and name[1:].isdigit()}
 _LONGEST_NAP_S = 0.05
 
@@ -43,7 +45,7 @@ class Wire:
         self._timer = self._loop.call_later(min(self._talker.due_in_s(), _LONGEST_NAP_S), self.carry)
 
     async def follow_knobs(self) -> None:
-        raise NotImplementedError
+        """A dead device leaves a serial port in place."""
 
     def _send(self, data: bytes) -> None:
         raise NotImplementedError
@@ -69,9 +71,6 @@ class PtyWire(Wire):
         self._talker.host_baud = self._first[1] if speed == self._first[0] else _BAUDS.get(speed) or self._first[1]
         super().carry(heard)
 
-    async def follow_knobs(self) -> None:
-        """A dead device leaves its port in place."""
-
     def _read(self) -> None:
         with suppress(BlockingIOError):
             self.carry(os.read(self._near, 4096))
@@ -81,39 +80,19 @@ class PtyWire(Wire):
             os.write(self._near, data)
 
 
-class TcpWire(Wire):
+class TcpWire(Port, Wire):
     """A serial server: every client hears all that the line says."""
 
     def __init__(self, talker: Talker, catch_up: Callable[[], None], host: str) -> None:
-        super().__init__(talker, catch_up)
-        self.port = 0
-        self._host = host
-        self._server: asyncio.Server | None = None
-        self._clients: set[asyncio.StreamWriter] = set()
+        Port.__init__(self, host)
+        Wire.__init__(self, talker, catch_up)
 
-    async def open(self, port: int) -> None:
-        self._server = await asyncio.start_server(self._serve, self._host, port)
-        self.port = self._server.sockets[0].getsockname()[1]
+    def is_down(self) -> bool:
+        return self._talker.is_down()
 
-    async def follow_knobs(self) -> None:
-        if self._talker.is_down() and self._server:
-            self._server.close()
-            self._server = None
-            for client in self._clients:
-                client.transport.abort()
-        elif not self._talker.is_down() and not self._server:
-            with suppress(OSError):  # the next call tries again
-                await self.open(self.port)
-
-    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._clients.add(writer)
-        with suppress(OSError, asyncio.CancelledError):
-            while data := await reader.read(4096):
-                self.carry(data)
-        self._clients.discard(writer)
-        writer.close()
+    def receive(self, connection: Connection, data: bytes) -> None:
+        self.carry(data)
 
     def _send(self, data: bytes) -> None:
-        for client in self._clients:
-            if not client.is_closing() and client.transport.get_write_buffer_size() < 4096:
-                client.write(data)
+        for connection in self.connections:
+            connection.send(data)
