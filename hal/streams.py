@@ -11,7 +11,7 @@ import serial
 from hal.stream import StreamError
 
 _MOST_BYTES = 65536
-_ADVICE = {
+_SERIAL_ADVICE = {
     errno.EACCES: "permission denied; is this user in the dialout group?",
     errno.EAGAIN: "another program has it open",
 }
@@ -40,6 +40,8 @@ class _Descriptor:
     def write(self, data: bytes) -> None:
         try:
             written = os.write(self._opened(), data)
+        except BlockingIOError:
+            written = 0
         except OSError as error:
             raise self._lost(_why(error)) from error
         if written < len(data):
@@ -75,7 +77,10 @@ class SerialStream(_Descriptor):
     def _open(self) -> serial.Serial:
         # A pseudo-terminal, as socat makes for a remote port, carries whole bytes and may refuse any other framing.
         framing = (8, "N", 1) if os.path.realpath(self._place).startswith("/dev/pts/") else self._framing
-        port = serial.Serial(self._place, self._baud, *framing, timeout=0, exclusive=True)
+        try:
+            port = serial.Serial(self._place, self._baud, *framing, timeout=0, exclusive=True)
+        except OSError as error:
+            raise OSError(_SERIAL_ADVICE.get(error.errno or 0, _why(error))) from error
         if framing[1] != "N":  # pyserial sends parity but does not check it; with this, a spoilt byte reads as 0
             modes = termios.tcgetattr(port.fileno())
             modes[0] = modes[0] & ~termios.IGNPAR | termios.INPCK
@@ -98,4 +103,4 @@ class TcpStream(_Descriptor):
 
 def _why(error: Exception) -> str:
     code = getattr(error, "errno", None) or 0
-    return _ADVICE.get(code, os.strerror(code)) if code > 0 else str(error)
+    return os.strerror(code) if code > 0 else str(error)

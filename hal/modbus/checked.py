@@ -26,7 +26,10 @@ class Setting:
 
 
 class CheckedDevice(ModbusDevice):
-    """It gives no sample, and so permits nothing, until every setting has been found right."""
+    """It gives no sample, and so permits nothing, until every setting has been found right.
+
+    After a gap they are all read again, as the module may have been replaced by one with its factory settings.
+    """
 
     def __init__(
         self,
@@ -54,7 +57,11 @@ class CheckedDevice(ModbusDevice):
 
     def fetch(self, now_ms: int) -> None:
         super().fetch(now_ms)
-        if self._sample is None or not self._settings:
+        if not self._settings:
+            return
+        if self._sample is None:
+            if not self.source.fresh(now_ms):
+                self._unproved = list(self._settings)
             return
         if not self._unproved and now_ms >= self._recheck_ms:
             self._rechecks += 1

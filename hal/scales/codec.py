@@ -5,10 +5,10 @@ TARE = "tare"
 FENCE = "fence"  # a harmless question, whose answer cannot be mistaken for another's
 REFUSAL = "refusal"  # an error reply that does not say what it answers
 
-KG_IN = {"kg": 1.0, "t": 1000.0, "g": 0.001, "lb": 0.45359237}
-
 NET = "it shows a net weight: clear its tare"
 UNDERLOAD = "it is below its range: check the load cells and its zero"
+
+_UNITS = {"kg": (0, 1), "t": (3, 1), "g": (-3, 1), "lb": (0, 0.45359237)}  # to kg: a power of ten, and a factor
 
 
 class Frame:
@@ -25,12 +25,13 @@ class Frame:
 
 
 def weighed(count: int, decimals: int, unit: str, stable: bool) -> Frame:
-    if unit not in KG_IN:
+    if unit not in _UNITS:
         return unusable(f"it weighs in '{unit}': set it to kg")
     # Whole numbers for as long as possible, so that 63.45 t is 63450 kg and not a hair less.
-    decimals -= {"t": 3, "g": -3}.get(unit, 0)
+    power, factor = _UNITS[unit]
+    decimals -= power
     value = count / 10**decimals if decimals > 0 else float(count * 10**-decimals)
-    return Frame(WEIGHT, value * KG_IN[unit] if unit == "lb" else value, stable)
+    return Frame(WEIGHT, value * factor, stable)
 
 
 def unusable(problem: str) -> Frame:

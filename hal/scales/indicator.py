@@ -23,7 +23,6 @@ class Indicator:
         self.source = source
         self.scale = Scale(Input(source), Input(source) if codec.tells_motion else None, Input(source))
         self.raw = b""  # the last bytes heard
-        self.errors = 0
         self._stream = stream
         self._codec = codec
         self._timeout_ms = timeout_ms
@@ -54,7 +53,6 @@ class Indicator:
                 self._ask(now_ms)
             self._failure = ""
         except StreamError as error:
-            self.errors += 1
             self._failure = str(error)
             self._retry_ms = now_ms + RETRY_MS
             self.close()
@@ -122,7 +120,6 @@ class Indicator:
         if self._question is not None:
             if now_ms - self._question_ms < self._timeout_ms:
                 return
-            self.errors += 1
             self._question = None
             self._turn = 0
             self._codec.forget()

@@ -98,6 +98,20 @@ def test_a_setting_that_changes_during_a_load_trips_it(make_rig):
     assert rig.state("asn1")["state"] == "tripped"
 
 
+def test_a_replaced_module_permits_nothing_until_every_setting_is_read_again(make_rig):
+    rig = make_rig(*RELAYS)
+    source = rig.station.hardware.devices["out"].source
+    rig.plant.set("devices.out.link", "down")
+    rig.run(1)
+    samples = source.samples
+    module = rig.plant.modules["out"]
+    module.wire_setting(9, 0)  # only the last group is wrong
+    module._plans.clear()
+    rig.plant.set("devices.out.link", "up")
+    rig.run(1)
+    assert source.samples == samples and "register 9 to 3" in source.problem
+
+
 def test_the_relay_modules_watchdog_is_set_in_seconds_and_closes_the_valves(make_rig):
     rig = make_rig(*RELAYS)
     start_load(rig)

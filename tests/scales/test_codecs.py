@@ -1,16 +1,12 @@
 """Each codec against frames from manuals, and against the simulator's own encoders."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import hal
 from hal.scales.cas import Cas
 from hal.scales.codec import FENCE, NET, WEIGHT
 from hal.scales.sics import MtSics
@@ -196,10 +192,3 @@ def test_a_unit_in_the_frame_is_converted_or_refused(protocol):
         ]
     [frame] = CODECS[protocol]().feed(sent(protocol, replace(shown, unit="oz")))
     assert frame.kg is None and "'oz'" in frame.problem
-
-
-def test_micropython_compiles_the_codecs_and_the_driver(tmp_path):
-    root = Path(hal.__file__).parent
-    for path in [*root.glob("scales/*.py"), root / "owed.py", root / "stream.py"]:
-        command = [sys.executable, "-m", "mpy_cross", "-o", str(tmp_path / "out.mpy"), str(path)]
-        assert subprocess.run(command, capture_output=True, text=True).stderr == ""

@@ -13,6 +13,8 @@ from controller.config.device import DeviceConfig
 from controller.config.load import load_config
 from controller.field.connections import FieldConnections
 from controller.field.hardware import indicator_of
+from hal.stream import StreamError
+from hal.streams import SerialStream
 from tools.probe import probe
 from tools.simulation.control import PlantProcess
 from tools.templates import template
@@ -99,6 +101,16 @@ def test_a_port_that_is_missing_taken_or_no_port_is_named(site, tmp_path):
                 second.fetch(0)
                 second.absorb(0)
                 assert f"cannot open {path}" in second.source.problem and words in second.source.problem
+
+
+def test_a_port_that_takes_no_more_data_is_not_said_to_be_taken():
+    near, far = os.openpty()
+    stream = SerialStream(os.ttyname(far), 9600, 8, "none", 1)
+    with closing(stream), pytest.raises(StreamError, match="takes no more data"):
+        for _ in range(10**6):
+            stream.write(b"x")
+    os.close(near)
+    os.close(far)
 
 
 def test_naliv_sim_links_the_configured_path_and_removes_the_link(tmp_path):
