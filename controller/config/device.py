@@ -1,8 +1,11 @@
 """A device, and the line to it."""
 
-from typing import Any, Literal, Self
+import ipaddress
+import re
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from controller.schema import Strict, Text
 
@@ -27,6 +30,21 @@ _LAST_ID = {MODBUS_RTU: 247, "tenzo-m": 159, "xk3190-polled": 26}
 _INDICATOR_DEFAULTS = {"timeout_ms": 300, "stale_ms": 1000}
 
 
+def _one_host(text: str) -> str:
+    """The system would take 192.168.001.020 as octal, for 192.168.1.16, and 192.168.1 for 192.168.0.1."""
+    with suppress(ValueError):
+        ipaddress.ip_address(text)
+        return text
+    if re.fullmatch(r"[\d.,]+|(\d+\.){3}\w+", text):
+        raise ValueError(f"an IP address is four numbers to 255, with dots and no leading zeros, got {text!r}")
+    if not re.fullmatch(r"([\w-]{1,63}(\.|\Z))*", text):
+        raise ValueError(f"should be an IP address or a host name alone, with no port or space, got {text!r}")
+    return text
+
+
+Host = Annotated[str, Field(max_length=253), AfterValidator(_one_host)]
+
+
 class WatchdogConfig(Strict):
     """The I/O module's own watchdog, which turns its coils off when naliv falls silent."""
 
@@ -49,6 +67,12 @@ class Status(Word):
 
     good: int = Field(0, ge=0, lt=2**32, description="What it reads while the value is valid.")
 
+    @model_validator(mode="after")
+    def _can_be_good(self) -> Self:
+        if self.type == "u16" and self.good > 0xFFFF:
+            raise ValueError(f'a u16 never reads {self.good}: give type = "u32", or another good')
+        return self
+
 
 class SettingConfig(Strict):
     """Holding registers that must have a value, or the device is not used. naliv reads them and never writes them."""
@@ -67,7 +91,7 @@ class DeviceConfig(Strict):
     profile: str | None = Field(
         None, description="A shipped profile's name, or the path of a `.toml` profile, relative to this file."
     )
-    host: str = Field("", max_length=253, description="Its address or host name, or that of its serial server.")
+    host: Host = Field("", description="Its address or host name, or that of its serial server.")
     port: int = Field(502, ge=1, le=65535, description="Its TCP port. Only Modbus has a default.")
     serial: Text = Field("", description="Its serial port, such as /dev/ttyUSB0. Modbus RTU devices may share one.")
     baud: int = Field(9600, ge=300, le=1_000_000, description="The line's speed, also behind a serial server.")
@@ -113,6 +137,10 @@ class DeviceConfig(Strict):
             raise ValueError(f"the device_id of a {self.protocol} device is from 1 to {_LAST_ID[self.protocol]}")
         if self.data_bits == 7 and self.protocol in (MODBUS_RTU, "tenzo-m", "cas"):
             raise ValueError(f"{self.protocol} needs 8 data_bits")
+        if self.serial != self.serial.rstrip():
+            raise ValueError("serial ends in a space")
+        if self.watchdog and any(0 <= self.watchdog.address - each.address < each.count for each in self.settings):
+            raise ValueError(f"holding {self.watchdog.address} is both its watchdog, which naliv writes, and a setting")
         return self
 
     def is_indicator(self) -> bool:

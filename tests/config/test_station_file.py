@@ -22,6 +22,15 @@ REFERENCE = template("single-post")
         ("posts.asn1.pump=pump2", ["posts.asn1.pump", "pump2"]),
         ("posts.asn1.dosing.max_preset_l=50", ["min_preset_l", "max_preset_l"]),
         ("posts.asn1.meter.volume_coefficient=1.05", ["volume_coefficient", "max_coefficient"]),
+        ("devices.io.host=192.168.001.020", ["devices.io.host", "leading zeros"]),
+        ("devices.io.host=192.168.1", ["devices.io.host", "four numbers"]),
+        ("devices.io.host=192.168.1.2O", ["devices.io.host", "four numbers"]),
+        ("devices.io.host=192.0.2.1:502", ["devices.io.host", "no port"]),
+        ('devices.io.host="192.0.2.1 "', ["devices.io.host", "'192.0.2.1 '"]),
+        ("devices.io.host=io..example", ["devices.io.host", "host name"]),
+        ('devices.io={protocol="modbus-rtu",serial="/dev/ttyS0 "}', ["devices.io", "serial ends in a space"]),
+        ('devices.io.settings=[{address=0,value=1,why="x"}]', ["devices.io", "holding 0", "watchdog", "setting"]),
+        ("posts.asn1.temperature_c.status={address=9,good=70000}", ["temperature_c.status", "never reads 70000"]),
         ("mqtt.host=broker.example", ["mqtt.username", "login"]),
         ("users.operator.role=boss", ["users.operator.role", "metrologist"]),
     ],
@@ -30,6 +39,11 @@ def test_a_fault_names_the_file_the_key_and_the_cause(setting, words):
     with pytest.raises(InputError) as caught:
         load_config(REFERENCE, [setting])
     assert all(word in str(caught.value) for word in [str(REFERENCE), *words])
+
+
+@pytest.mark.parametrize("host", ["192.0.2.10", "::1", "io_1", "3rd-io.depot.example.", "модуль.example"])
+def test_any_address_or_name_of_a_host_is_taken(host):
+    assert load_config(REFERENCE, [f"devices.io.host={host}"]).devices["io"].host == host
 
 
 def test_a_forgotten_permissive_is_an_error(tmp_path):
