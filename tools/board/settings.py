@@ -1,11 +1,12 @@
 """A board's settings. They are checked here, since the board has no library for it, and written out in full."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from controller.config.general import ProductConfig
 from controller.config.units.post import DosingConfig, LimitsConfig
@@ -16,9 +17,16 @@ from controller.metrology import density
 from controller.schema import Strict
 from hal.analogue import FAILED_HIGH_MA, FAILED_LOW_MA
 
-PinId = Annotated[int, Field(ge=0, le=255)] | Annotated[str, Field(pattern=r"^\w{1,32}$")]
-
 _FULL_SCALE = 65_000  # a converter of few bits stops a little short of 65535
+
+
+def _pin(given: object) -> object:
+    if (type(given) is int and 0 <= given <= 255) or (type(given) is str and re.fullmatch(r"[A-Za-z]\w{0,31}", given)):
+        return given
+    raise ValueError(f'should be a number from 0 to 255 without quotes, or a name such as "D4", got {given!a:.60}')
+
+
+PinId = Annotated[int | str, BeforeValidator(_pin)]
 
 
 class Wire(Strict):
@@ -94,11 +102,21 @@ class HighValve(Drive):
     travel_timeout_s: float = Field(2.5, ge=0.1, le=30)
 
 
+def _permissive(given: object) -> object:
+    """Left to the union, one slip would be told as a fault of each of its members."""
+    if not isinstance(given, dict) and given != "not_fitted":
+        raise ValueError('should be {"pin": …} or "not_fitted"')
+    return Wire.model_validate(given) if isinstance(given, dict) else given
+
+
+Permissive = Annotated[Wire | Literal["not_fitted"], BeforeValidator(_permissive)]
+
+
 class Permissives(Strict):
     emergency_stop: Wire
-    ground: Wire | Literal["not_fitted"]
-    overfill: Wire | Literal["not_fitted"]
-    arm: Wire | Literal["not_fitted"]
+    ground: Permissive
+    overfill: Permissive
+    arm: Permissive
 
 
 class BoardSettings(Strict):
