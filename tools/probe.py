@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import closing
 
-from controller.config.device import DeviceConfig
+from controller.config.device import MODBUS_TCP, DeviceConfig, Word
 from controller.config.model import StationConfig
 from controller.config.profiles import read_profile
 from controller.config.wiring import Register, Signal, point_of, signals_of
@@ -39,7 +39,7 @@ def probe(config: StationConfig, connections: Connections | None = None) -> Iter
 
 def _heading(name: str, device: DeviceConfig) -> str:
     parts = [f"{name} at {device.serial or f'{device.host}:{device.port}'}"]
-    if device.protocol != "modbus-tcp":
+    if device.protocol != MODBUS_TCP:
         parts.append(f"{device.protocol}, {device.framing()}")
     if not device.is_indicator() or "device_id" in device.model_fields_set:
         parts.append(f"device id {device.device_id}")
@@ -70,8 +70,7 @@ def _own_registers(link: Link, device: DeviceConfig) -> Iterator[Line]:
             fault = each.fault(link)
             yield not fault, f"  setting: {fault or f'holding {each.address} is {each.value}, as it must be'}"
         if device.uptime:
-            point = point_of(device.uptime)
-            yield True, f"  uptime: {point.decode(link.read(point.table, point.address, point.size)):.0f}"
+            yield True, f"  uptime: {_word(link, device.uptime)}"
     except LinkError as error:
         if not is_refusal(error):
             raise
@@ -91,9 +90,8 @@ def _read(link: Link, key: str, signal: Signal) -> Line:
     if not isinstance(signal, Register):
         return True, line
     if signal.status:
-        where = point_of(signal.status)
         try:
-            status = int(where.decode(link.read(where.table, where.address, where.size)))
+            status = _word(link, signal.status)
         except LinkError as error:
             return False, f"{line}: its status word: {error}"
         if status != signal.status.good:
@@ -101,3 +99,8 @@ def _read(link: Link, key: str, signal: Signal) -> Line:
     if is_plausible(key, signal, words):
         return True, line
     return False, f"{line}: implausible; {suggest(link, key, signal)}"
+
+
+def _word(link: Link, word: Word) -> int:
+    point = point_of(word)
+    return int(point.decode(link.read(point.table, point.address, point.size)))

@@ -6,6 +6,8 @@ import sys
 import pytest
 
 from controller.config.load import load_config
+from hal.modbus.link import LinkError, Refused
+from tools.plausible import is_refusal
 from tools.probe import probe
 from tools.simulation.local_link import LocalConnections
 from tools.simulation.plant import build_plant
@@ -61,6 +63,16 @@ def test_a_bad_status_word_and_a_wrong_setting_are_named():
     setting, status = complaints([*wiring, "sim.devices.io.failed=true", "sim.devices.io.misconfigured=true"], wiring)
     assert "set its holding register 5 to 1, not 0: it must" in setting
     assert "status word reads 0000, not 0001" in status
+
+
+@pytest.mark.parametrize("error", [Refused("reading", 10), Refused("reading", 11), LinkError("the host refused it")])
+def test_only_the_devices_own_answer_shows_that_it_is_there(error):
+    assert not is_refusal(error)
+
+
+def test_a_refused_register_is_named_and_the_rest_are_still_read():
+    first, second = complaints([], ["posts.asn1.temperature_c.address=900", f"{DENSITY}.address=910"])
+    assert "reading input 900: the device refused it: illegal address (2)" in first and "input 910" in second
 
 
 def test_a_dead_device_is_one_complaint():
