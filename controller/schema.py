@@ -7,6 +7,8 @@ from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,31}$"
+
 
 class Strict(BaseModel):
     """Refuses unknown keys, text for a number, NaN and infinity."""
@@ -48,6 +50,8 @@ def explain(model: type[BaseModel], error: ValidationError, prefix: str = "") ->
             cause = "this key is required"
         elif fault["type"] == "value_error":
             cause = fault["msg"].removeprefix("Value error, ")
+        elif fault["type"] == "string_pattern_mismatch" and fault["ctx"]["pattern"] == NAME_PATTERN:
+            cause = "a name is 1 to 32 Latin letters, digits, - and _, and begins with a letter or a digit"
         elif fault["type"] == "model_type":
             cause = "should be a table of keys"
         else:

@@ -44,8 +44,13 @@ class Flash:
         """Free the room of one confirmed record, if there is one."""
         if self._erased_seq >= self.confirmed_seq:
             return False
+        name = f"record-{self._erased_seq + 1}.json"
+        try:
+            os.remove(self._folder + "/" + name)
+        except OSError:
+            if name in os.listdir(self._folder):
+                raise  # it is tried again: after a reset, the oldest file is taken to have no gap behind it
         self._erased_seq += 1
-        os.remove(f"{self._folder}/record-{self._erased_seq}.json")
         return True
 
     def file_one(self) -> None:

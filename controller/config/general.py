@@ -1,10 +1,12 @@
 """The parts of the config that belong to the whole station rather than to one kind of unit."""
 
 import ipaddress
+from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
 
+from controller.config.device import Host
 from controller.config.wiring import Coil, Name, Switch
 from controller.schema import Strict, Text
 
@@ -22,7 +24,7 @@ class HmiConfig(Strict):
     """The operator's pages. They are served if the broker has a WebSocket listener, as the embedded one has."""
 
     enabled: bool = Field(True, description="Serve the pages, and answer queries.")
-    host: str = Field(
+    host: Host = Field(
         "127.0.0.1", min_length=1, description="Where the pages and the embedded broker's WebSocket listen."
     )
     port: int = Field(0, ge=0, le=65535, description="The pages' port. With 0 it is a free one.")
@@ -43,7 +45,7 @@ class HmiConfig(Strict):
 class MetricsConfig(Strict):
     """The station's health, for Prometheus."""
 
-    host: str = Field("127.0.0.1", min_length=1, description="Where the metrics are served. They need no login.")
+    host: Host = Field("127.0.0.1", min_length=1, description="Where the metrics are served. They need no login.")
     port: int | None = Field(None, ge=1, le=65535, description="Their port. Without it they are not served.")
 
 
@@ -67,7 +69,7 @@ class MqttConfig(Strict):
     """The broker."""
 
     broker: Literal["outside", "embedded"] = Field("outside", description="Connect to a broker, or start one.")
-    host: str = Field("127.0.0.1", min_length=1, description="The outside broker, or where the embedded one listens.")
+    host: Host = Field("127.0.0.1", min_length=1, description="The outside broker, or where the embedded one listens.")
     port: int = Field(1883, ge=0, le=65535, description="Its port. With 0 the embedded broker takes a free one.")
     username: str | None = Field(None, min_length=1, description="The controller's login at an outside broker.")
     password: str | None = Field(None, repr=False, description="Its password.")
@@ -79,6 +81,19 @@ class MqttConfig(Strict):
     allow_no_login: bool = Field(
         False, description="Accept a broker beyond loopback with no login. It raises a standing alarm."
     )
+
+    def outside_faults(self) -> Iterator[str]:
+        """What would keep a client from an outside broker, as `key: cause` lines."""
+        if self.port == 0:
+            yield "port: an outside broker needs a port from 1 to 65535"
+        if self.password is not None and self.password_file:
+            yield "password_file: give either this or password"
+        if (self.password is not None or self.password_file) and not self.username:
+            yield "username: a password needs one"
+        if self.key_file and not self.cert_file:
+            yield "cert_file: key_file needs one"
+        if (self.ca_file or self.cert_file) and not self.tls:
+            yield "tls: must be true for ca_file or cert_file to be used"
 
     def unprotected(self) -> bool:
         """An outside broker beyond loopback that the controller does not log in to."""

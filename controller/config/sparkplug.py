@@ -25,16 +25,3 @@ class SparkplugConfig(Strict):
         if group_id == "STATE":
             raise ValueError("STATE is kept for host applications")
         return group_id
-
-    @field_validator("mqtt")
-    @classmethod
-    def _usable(cls, mqtt: MqttConfig | None) -> MqttConfig | None:
-        if mqtt is None:
-            return None
-        if mqtt.broker != "outside" or not mqtt.port:
-            raise ValueError("should be an outside broker, with a port from 1 to 65535")
-        if (mqtt.ca_file or mqtt.cert_file) and not mqtt.tls:
-            raise ValueError("tls must be true for ca_file or cert_file to be used")
-        if (mqtt.password is not None or mqtt.password_file) and not mqtt.username:
-            raise ValueError("a password needs a username")
-        return mqtt

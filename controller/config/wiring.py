@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self, TypeVar
 from pydantic import BaseModel, Field, model_validator
 
 from controller.config.device import Status, Word
-from controller.schema import Strict
+from controller.schema import NAME_PATTERN, Strict
 from hal.modbus.codec import BIT_TABLES, COIL, Point
 
-Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,31}$")]
+Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 """A name that is safe as one level of an MQTT topic."""
 
 Part = TypeVar("Part")

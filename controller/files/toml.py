@@ -15,10 +15,16 @@ MAX_TOML_BYTES = 2**20
 
 _SLIPS = (
     (r"\u00a0|\u202f", "the line holds a no-break space: retype it as a plain one"),
+    (r"^\s*(//|;)", "a comment begins with #"),
+    (r"^[^=#\"']*[^\x00-\x7f]", "a key is in Latin letters: this one has another, which may look the same"),
+    (r"=\s*\d+\.\d+\.\d+\.\d", 'an address goes in quotes: "192.168.1.20"'),
     (r"=\s*[«“”„]", 'text goes in straight quotes: "…"'),
     (r"=\s*[−–—]", "write a minus as a hyphen"),
     (r"=\s*\d\d?[./]\d\d?[./]\d", 'write a date as 2026-12-21, or in quotes: "21.12.2026"'),
     (r"=\s*[-+]?\d+[, ]\d", "write a number with a decimal point and no spaces"),
+    (r"=\s*0\d+\s*([,}#]|$)", "write a number without leading zeros, or as text in quotes"),
+    (r"=\s*[-+]?[\d.]+\s*[^\W\d_e]", "write a number without its unit"),
+    (r"=.*\s(//|;)", "a comment begins with #"),
     (r'=\s*"[^"]*\\', "in a path, write / for \\"),
     (r"=\s*(?!true\b|false\b)[^\W\d]", "text goes in quotes; true and false are in small letters"),
 )

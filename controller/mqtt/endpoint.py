@@ -11,6 +11,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 
 from controller.config.general import MqttConfig
+from controller.config.model import StationConfig
 from controller.errors import InputError
 from controller.files.text import decode, read_bytes
 
@@ -63,7 +64,7 @@ class Endpoint:
         return client
 
 
-def outside_endpoint(mqtt: MqttConfig, config_path: Path) -> Endpoint:
+def outside_endpoint(mqtt: MqttConfig, config_path: Path, table: str = "mqtt") -> Endpoint:
     """Reads the password and the certificates now, so that a wrong path is found before anything moves."""
     password = mqtt.password
     if mqtt.password_file:
@@ -71,11 +72,18 @@ def outside_endpoint(mqtt: MqttConfig, config_path: Path) -> Endpoint:
         try:
             password = decode(read_bytes(path, 2**16), path).strip("\r\n")
         except InputError as error:
-            raise InputError(f"{config_path}: mqtt.password_file: {error}") from error
-    return Endpoint(mqtt.host, mqtt.port, mqtt.username, password, tls_context(mqtt, config_path))
+            raise InputError(f"{config_path}: {table}.password_file: {error}") from error
+    return Endpoint(mqtt.host, mqtt.port, mqtt.username, password, tls_context(mqtt, config_path, table))
 
 
-def tls_context(mqtt: MqttConfig, config_path: Path) -> ssl.SSLContext | None:
+def check_endpoints(config: StationConfig, config_path: Path) -> None:
+    """Find a wrong path among the files of either broker."""
+    outside_endpoint(config.mqtt, config_path)
+    if config.sparkplug.enabled and config.sparkplug.mqtt:
+        outside_endpoint(config.sparkplug.mqtt, config_path, "sparkplug.mqtt")
+
+
+def tls_context(mqtt: MqttConfig, config_path: Path, table: str = "mqtt") -> ssl.SSLContext | None:
     if not mqtt.tls:
         return None
     folder, key = config_path.parent, "ca_file"
@@ -85,7 +93,7 @@ def tls_context(mqtt: MqttConfig, config_path: Path) -> ssl.SSLContext | None:
         if mqtt.cert_file:
             context.load_cert_chain(folder / mqtt.cert_file, folder / mqtt.key_file if mqtt.key_file else None, "")
     except OSError as error:
-        raise InputError(f"{config_path}: mqtt.{key}: cannot be used: {error.strerror}") from error
+        raise InputError(f"{config_path}: {table}.{key}: cannot be used: {error.strerror}") from error
     return context
 
 

@@ -15,7 +15,7 @@ from controller.errors import InputError
 from controller.hmi.launch import Hmi, start_hmi
 from controller.journal.chain import Record
 from controller.mqtt.embedded import EmbeddedBroker
-from controller.mqtt.endpoint import outside_endpoint
+from controller.mqtt.endpoint import check_endpoints, outside_endpoint
 from controller.runtime.threads import Runtime
 from controller.sparkplug.launch import start_sparkplug
 from controller.station.station import Station
@@ -54,6 +54,7 @@ class Service:
         with ExitStack() as started:
             started.callback(self.station.close)
             started.callback(self._stop_following)
+            check_endpoints(config, self._config_path)
             if config.mqtt.broker == "outside":
                 self.endpoint = outside_endpoint(config.mqtt, self._config_path)
             try:

@@ -4,7 +4,7 @@ import math
 
 from hal.analogue import SetPoint
 from hal.modbus.codec import DISCRETE, HOLDING, Point, plan_blocks
-from hal.modbus.link import Link, LinkError, Unreachable
+from hal.modbus.link import Link, LinkError, Refused, Unreachable
 from hal.ports import Input, Output, Source
 
 REFRESH_MS = 100
@@ -48,7 +48,6 @@ class ModbusDevice:
 
     def __init__(self, source: Source, link: Link, watchdog: Watchdog | None = None, max_gap: int = 0) -> None:
         self.source = source
-        self.errors = 0
         self._link = link
         self._watchdog = watchdog
         self._max_gap = max_gap
@@ -142,11 +141,15 @@ class ModbusDevice:
 
     def switch_off(self) -> bool:
         self._latched = [False] * len(self._latched)
-        try:
-            self._write_coils(self._latched)
-        except LinkError:
-            return False
-        return True
+        done = True
+        for index in range(len(self._runs) + len(self._set_points)):
+            try:
+                self._write_one(index, self._latched)
+            except Unreachable:
+                return False
+            except LinkError:
+                done = False
+        return done
 
     def close(self) -> None:
         self._link.close()
@@ -186,13 +189,27 @@ class ModbusDevice:
         return True
 
     def _write_coils(self, states: list[float]) -> None:
-        for address, members in self._runs:
-            self._link.write_coils(address, [states[index] != inverted for index, inverted in members])
-        for index, (point, _) in enumerate(self._set_points, len(self._outputs)):
-            self._link.write_register(point.address, round((states[index] - point.offset) / point.scale) & 0xFFFF)
+        """A write that the device refuses must not keep the other outputs from it: one may be a valve to shut."""
+        refused = None
+        for index in range(len(self._runs) + len(self._set_points)):
+            try:
+                self._write_one(index, states)
+            except Refused as error:
+                refused = refused or error
+        if refused:
+            raise refused
+
+    def _write_one(self, index: int, states: list[float]) -> None:
+        """The runs of coils come first, and then the set points."""
+        if index < len(self._runs):
+            address, members = self._runs[index]
+            self._link.write_coils(address, [states[place] != inverted for place, inverted in members])
+        else:
+            index -= len(self._runs)
+            point, value = self._set_points[index][0], states[len(self._outputs) + index]
+            self._link.write_register(point.address, round((value - point.offset) / point.scale) & 0xFFFF)
 
     def _failed(self, error: LinkError, now_ms: int, pause_ms: int) -> None:
-        self.errors += 1
         self.source.problem = str(error)
         self._written = None
         self._retry_ms = now_ms if self.source.fresh(now_ms) else now_ms + pause_ms

@@ -168,6 +168,7 @@ def test_only_a_whole_scan_feeds_the_watchdog(tmp_path, monkeypatch):
         (', "arm": {"pin": 19}', "", "permissives.arm: this key is required"),
         ('"raw_20_ma": 50000', '"raw_20_ma": 65000', "must rise with the current, and reach"),
         ('"density_15_kg_m3": 845', '"density_15_kg_m3": 745', "outside the range of the group"),
+        ('"pulses_per_l": 100', '"pulses_per_l": 1', "meter.update_ms: at low flow one count takes 360 ms"),
         ('"name": "asn1"', '"name": "a", "name": "b"', "given twice"),
     ],
 )
@@ -182,3 +183,19 @@ def test_gathering_overwrites_no_folder_of_other_files(tmp_path):
     (tmp_path / "main.py").write_text("mine")
     with pytest.raises(InputError, match="other files"):
         gather(settings_with(), tmp_path)
+
+
+def test_a_failed_erase_leaves_no_gap_in_the_records(tmp_path, monkeypatch):
+    kept = flash.Flash(str(tmp_path))
+    for _ in range(3):
+        kept.add({})
+        kept.save({})
+        kept.file_one()
+    kept.save({})
+    kept.confirmed_seq = 2
+    with monkeypatch.context() as patched, pytest.raises(OSError):
+        patched.setattr(flash.os, "remove", lambda path: flash.os.rmdir(path))  # which fails on a file
+        kept.erase_one()
+    assert kept.erase_one()
+    again = flash.Flash(str(tmp_path))
+    assert [again.record(seq) for seq in range(again.confirmed_seq + 1, 4)] == [b'{"seq": 2}', b'{"seq": 3}']

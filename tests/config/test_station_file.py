@@ -1,5 +1,6 @@
 import pytest
 
+from controller.config.checks.whole import warnings
 from controller.config.load import load_config
 from controller.errors import InputError
 from tools.templates import template
@@ -32,6 +33,10 @@ REFERENCE = template("single-post")
         ('devices.io.settings=[{address=0,value=1,why="x"}]', ["devices.io", "holding 0", "watchdog", "setting"]),
         ("posts.asn1.temperature_c.status={address=9,good=70000}", ["temperature_c.status", "never reads 70000"]),
         ("mqtt.host=broker.example", ["mqtt.username", "login"]),
+        ("mqtt.host=127.0.0.1:1883", ["mqtt.host", "no port"]),
+        ("mqtt.key_file=a.key", ["mqtt.cert_file: key_file needs one"]),
+        ("sparkplug.mqtt.key_file=a.key", ["sparkplug.mqtt.cert_file: key_file needs one"]),
+        ("station.name=АСН", ["station.name", "Latin letters"]),
         ("users.operator.role=boss", ["users.operator.role", "metrologist"]),
     ],
 )
@@ -81,3 +86,14 @@ def test_wiring_is_config(make_rig):
     assert (record["temperature_c"], record["density_kg_m3"]) == pytest.approx((12, 847.13), abs=0.011)
     assert rig.plant.modules["io"].read("holding", 9, 1) == [3200]
     assert rig.plant.modules["io"].read("discrete", 2, 1) == [0]
+
+
+def test_an_address_as_a_manual_numbers_it_is_pointed_out():
+    def pointed(address):
+        config = load_config(REFERENCE, [f"posts.asn1.temperature_c.address={address}"])
+        return [each for each in warnings(config) if "on the wire" in each]
+
+    assert pointed(30003) == [
+        "posts.asn1.temperature_c.address: addresses are as on the wire, from 0: a manual's 30003 is 2"
+    ]
+    assert pointed(30000) == []

@@ -65,6 +65,12 @@ def test_size_limit_and_absent_file(tmp_path):
 @pytest.mark.parametrize(
     ("line", "hint"),
     [
+        ("// a = 1", "a comment begins with #"),
+        ("a = 1 ; litres", "a comment begins with #"),
+        ("\u0430 = 1", "Latin letters"),
+        ("a = 10.0.0.5", "an address goes in quotes"),
+        ("a = { address = 02 }", "leading zeros"),
+        ("a = 100L", "without its unit"),
         ("k = 0,99", "decimal point"),
         ("k = 2 000", "no spaces"),
         ("k = 21.12.2026", "write a date"),

@@ -119,18 +119,18 @@ def test_it_is_off_unless_asked_for():
 
 
 @pytest.mark.parametrize(
-    "setting",
+    ("setting", "key"),
     [
-        "group_id=a/b",
-        "group_id=STATE",
-        "primary_host_id=+",
-        "mqtt.broker=embedded",
-        "mqtt.ca_file=ca.crt",
-        "mqtt.port=0",
+        ("group_id=a/b", "group_id"),
+        ("group_id=STATE", "group_id"),
+        ("primary_host_id=+", "primary_host_id"),
+        ("mqtt.broker=embedded", "mqtt.broker"),
+        ("mqtt.ca_file=ca.crt", "mqtt.tls"),
+        ("mqtt.port=0", "mqtt.port"),
     ],
 )
-def test_a_bad_setting_is_named(setting):
-    with pytest.raises(InputError, match=rf"single-post.toml: sparkplug\.{setting.replace('=', '.').split('.')[0]}: "):
+def test_a_bad_setting_is_named(setting, key):
+    with pytest.raises(InputError, match=rf"single-post.toml: sparkplug\.{key}: "):
         load_config(template("single-post"), [f"sparkplug.{setting}"])
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from hal.modbus.codec import Point
 from hal.modbus.device import ModbusDevice, Watchdog
+from hal.modbus.link import LinkError, Refused
 from hal.ports import Source
 from plant_sim.module import Module, ModuleKnobs, Number
 from tools.simulation.local_link import LocalLink
@@ -12,14 +13,14 @@ from tools.simulation.local_link import LocalLink
 class Bench:
     """A module with one valve and one reading, and a scan with no veto: the valve stays asked for."""
 
-    def __init__(self):
+    def __init__(self, coil=1):
         self.value, self.now_ms = 20.0, 0
         self.module = Module(ModuleKnobs(), 1, 0, 0.001)
-        self.coil = self.module.wire_coil(1, inverted=False)
+        self.coil = self.module.wire_coil(coil, inverted=False)
         self.module.wire_number("input", 0, Number(lambda: self.value, "f32", "ABCD", 1, 0))
         self.device = ModbusDevice(Source("io", 400), LocalLink(self.module), Watchdog(0, 750))
         self.reading = self.device.bind_input(Point("input", 0, "f32"))
-        self.valve = self.device.bind_output(Point("coil", 1))
+        self.valve = self.device.bind_output(Point("coil", coil))
         self.run(50)
         self.valve.on = True
         self.run(10)
@@ -91,3 +92,30 @@ def test_retries_do_not_feed_the_watchdog_of_a_module_that_takes_no_writes(bench
 def test_a_decision_from_before_a_stall_is_not_written(bench):
     bench.device.flush(bench.now_ms + 500)
     assert not bench.coil.on
+
+
+def fail_coil_0(bench, monkeypatch, error):
+    """A second run of coils, before the valve's, whose every write fails."""
+    real = LocalLink.write_coils
+
+    def write_coils(link, address, values):
+        if address == 0:
+            raise error
+        real(link, address, values)
+
+    monkeypatch.setattr(LocalLink, "write_coils", write_coils)
+    bench.device.bind_output(Point("coil", 0))
+
+
+def test_a_refused_coil_does_not_keep_a_valve_open(monkeypatch):
+    bench = Bench(coil=2)
+    fail_coil_0(bench, monkeypatch, Refused("writing coil 0", 2))
+    bench.valve.on = False
+    bench.run(10)
+    assert (bench.coil.on, "illegal address" in bench.device.source.problem) == (False, True)
+
+
+def test_switching_off_goes_on_past_a_write_that_fails(monkeypatch):
+    bench = Bench(coil=2)
+    fail_coil_0(bench, monkeypatch, LinkError("no reply"))
+    assert (bench.device.switch_off(), bench.coil.on) == (False, False)

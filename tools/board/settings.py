@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from controller.config.checks.post import dosing_faults
 from controller.config.general import ProductConfig
 from controller.config.units.post import DosingConfig, LimitsConfig
 from controller.errors import InputError
@@ -143,6 +144,10 @@ class BoardSettings(Strict):
             density.group_of(self.product.density_15_kg_m3, self.product.group)
         elif self.density_kg_m3 is None:
             raise ValueError("give product.density_15_kg_m3, or wire density_kg_m3")
+        meter, travel_s = self.meter, max(self.low_valve.travel_timeout_s, self.high_valve.travel_timeout_s)
+        counts_per_unit = meter.pulses_per_l or meter.pulses_per_kg or 1
+        for fault in dosing_faults(self.dosing, counts_per_unit, meter.update_ms, travel_s):
+            raise ValueError(fault)
         used: dict[object, str] = {}
         for key, pin in _pins(self.model_dump(), ""):
             if used.setdefault(pin, key) != key:

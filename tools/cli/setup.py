@@ -59,12 +59,12 @@ def check(
     """Validate a station's config."""
     from controller.config.checks import whole as checks
     from controller.config.load import load_config
-    from controller.mqtt.endpoint import outside_endpoint
+    from controller.mqtt.endpoint import check_endpoints
     from tools.probe import probe as read_devices
     from tools.simulation.plant import build_plant
 
     config = load_config(config_path, settings or ())
-    outside_endpoint(config.mqtt, config_path)
+    check_endpoints(config, config_path)
     if config.sim:
         build_plant(config, config_path, seed=0)
     for warning in checks.warnings(config):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from controller.config.checks.flow import product_faults, pump_faults
 from controller.config.model import StationConfig
-from controller.config.units.post import PostConfig
+from controller.config.units.post import DosingConfig, PostConfig
 
 
 def faults(config: StationConfig) -> Iterator[str]:
@@ -39,10 +39,16 @@ def _timing(config: StationConfig, post: PostConfig) -> Iterator[str]:
             wrap_ms = 65536 / meter.counts_per_unit() / (2 * post.limits.max_flow_m3_h / 3600)
             if wrap_ms < 2 * (device.stale_ms + meter.update_ms):
                 yield f"meter: a 16-bit counter can wrap unseen in {wrap_ms:.0f} ms at this pulse weight and flow"
-    count_ms = 1 / meter.counts_per_unit() / (dosing.low_flow_m3_h / 3600)
-    if count_ms > meter.update_ms:
+    travel_s = max(post.low_valve.travel_timeout_s, post.high_valve.travel_timeout_s)
+    yield from dosing_faults(dosing, meter.counts_per_unit(), meter.update_ms, travel_s)
+
+
+def dosing_faults(dosing: DosingConfig, counts_per_unit: float, update_ms: int, travel_s: float) -> Iterator[str]:
+    """Whether the meter and the slower valve are quick enough for these settings."""
+    count_ms = 1 / counts_per_unit / (dosing.low_flow_m3_h / 3600)
+    if count_ms > update_ms:
         yield f"meter.update_ms: at low flow one count takes {count_ms:.0f} ms; set this to at least that"
-    if dosing.quiet_s * 1000 < 2 * meter.update_ms:
+    if dosing.quiet_s * 1000 < 2 * update_ms:
         yield "dosing.quiet_s: must be at least twice meter.update_ms"
-    if dosing.end_timeout_s <= max(post.low_valve.travel_timeout_s, post.high_valve.travel_timeout_s) + dosing.quiet_s:
+    if dosing.end_timeout_s <= travel_s + dosing.quiet_s:
         yield "dosing.end_timeout_s: must be more than a valve's travel_timeout_s and quiet_s together"

@@ -13,6 +13,7 @@ from controller.config.wiring import Coil, Register, Signal, parts_of, signals_o
 from controller.metrology import density
 
 _UNITS = (post, weighbridge, tank, calibrator)
+_FIRST_NUMBERS = {"discrete": 10001, "input": 30001, "holding": 40001}  # as manuals number the tables
 
 
 def faults(config: StationConfig) -> Iterator[str]:
@@ -23,6 +24,7 @@ def faults(config: StationConfig) -> Iterator[str]:
     yield from _scales(config)
     yield from _named_signals(config)
     yield from _mqtt(config)
+    yield from _scadas_broker(config)
     for name, product in config.products.items():
         try:
             if product.density_15_kg_m3 is not None:
@@ -47,6 +49,7 @@ def warnings(config: StationConfig) -> Iterator[str]:
         if device.profile and not (profile := read_profile(device.profile)).tried_on_hardware:
             yield f"devices.{name}.profile: {profile.title} is untried on hardware: compare --probe with the device"
     yield from serial_lines.warnings(config)
+    yield from _manuals_numbers(config)
     for key, signal in outputs:
         if signal.invert:
             yield f"{key}: an inverted output turns on when the watchdog or a power cut clears its coil"
@@ -54,8 +57,18 @@ def warnings(config: StationConfig) -> Iterator[str]:
         yield "mqtt.allow_no_login: anyone who can reach the broker can send commands as any user"
     elif not is_loopback(config.mqtt.host) and not config.mqtt.tls:
         yield "mqtt.tls: passwords and commands cross the network unencrypted"
+    if config.sparkplug.enabled and (scada := config.sparkplug.mqtt) and not (scada.tls or is_loopback(scada.host)):
+        yield "sparkplug.mqtt.tls: the password and the values cross the network unencrypted"
     for kind in _UNITS:
         yield from kind.warnings(config)
+
+
+def _manuals_numbers(config: StationConfig) -> Iterator[str]:
+    for key, signal in signals_of(config):
+        first = _FIRST_NUMBERS.get(signal.point().table)
+        if first and not signal.signal and 0 <= signal.address - first < 9999:
+            cause = f"addresses are as on the wire, from 0: a manual's {signal.address} is {signal.address - first}"
+            yield f"{key}.address: {cause}"
 
 
 def _names(config: StationConfig) -> Iterator[str]:
@@ -153,15 +166,13 @@ def _mqtt(config: StationConfig) -> Iterator[str]:
             if not user.password_hash or not is_hash(user.password_hash):
                 yield f"users.{name}.password_hash: the embedded broker needs one, as `naliv hash-password` prints it"
         return
-    if mqtt.port == 0:
-        yield "mqtt.port: an outside broker needs a port from 1 to 65535"
+    yield from (f"mqtt.{fault}" for fault in mqtt.outside_faults())
     if mqtt.unprotected() and not mqtt.allow_no_login:
         yield "mqtt.username: a broker beyond loopback needs a login (or set mqtt.allow_no_login)"
-    if mqtt.password is not None and mqtt.password_file:
-        yield "mqtt.password_file: give either this or mqtt.password"
-    if (mqtt.password is not None or mqtt.password_file) and not mqtt.username:
-        yield "mqtt.username: a password needs one"
-    if mqtt.key_file and not mqtt.cert_file:
-        yield "mqtt.cert_file: key_file needs one"
-    if (mqtt.ca_file or mqtt.cert_file) and not mqtt.tls:
-        yield "mqtt.tls: must be true for ca_file or cert_file to be used"
+
+
+def _scadas_broker(config: StationConfig) -> Iterator[str]:
+    if mqtt := config.sparkplug.mqtt:
+        if mqtt.broker != "outside":
+            yield "sparkplug.mqtt.broker: should be outside"
+        yield from (f"sparkplug.mqtt.{fault}" for fault in mqtt.outside_faults())
