@@ -1,4 +1,4 @@
-"""Many posts dosing at once over real sockets, with an HMI's traffic and forms being made.
+"""Many posts dosing at once over real sockets, with the HMI open and forms being made.
 
 One more post, on a module of its own in the same plant, is served by a bare pymodbus loop: the baseline.
 """
@@ -12,7 +12,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from tools.bench import rack, trip
+from tools.bench import browser, rack, trip
 from tools.client import StationClient
 from tools.simulation.control import PlantProcess
 
@@ -21,9 +21,8 @@ TRIPS = 100
 TARGET_MS = 2.0
 
 
-def run() -> dict[str, Any]:
-    """NALIV_BENCH_POSTS gives another number of posts than 16, in fours."""
-    count = max(1, int(os.environ.get("NALIV_BENCH_POSTS", "16")) // rack.POSTS_A_MODULE) * rack.POSTS_A_MODULE
+def run(posts: int = 16) -> dict[str, Any]:
+    count = max(1, posts // rack.POSTS_A_MODULE) * rack.POSTS_A_MODULE
     *dosing, tripping, bare = rack.post_names(count + 1)
     spare = f"io{count // rack.POSTS_A_MODULE}"
     settings = trip.quick_resume(tripping)
@@ -34,6 +33,7 @@ def run() -> dict[str, Any]:
             with (
                 rack.controller(folder, count, settings) as station,
                 rack.forms_being_made(station.endpoint) as forms,
+                browser.overview_open(station.hmi_url, station.endpoint) as in_browser,
                 trip.bare_loop(plant.ports[spare]) as bare_late_ms,
                 ThreadPoolExecutor(count + 1) as pool,
             ):
@@ -45,8 +45,9 @@ def run() -> dict[str, Any]:
                 errors_l = [each.result() for each in errors]
                 p99_ms, most_ms = station.lateness_ms()
                 share = (_cpu_s(station.pid) - cpu_s) / (time.monotonic() - began_s)
-                figures = {"posts": count, "forms_made": len(forms), "cpu_of_one_core_pct": 100 * share}
+                figures: dict[str, Any] = {"posts": count, "hmi_in_browser": in_browser, "forms_made": len(forms)}
                 figures |= {
+                    "cpu_of_one_core_pct": 100 * share,
                     "late_p99_ms": p99_ms,
                     "late_most_ms": most_ms,
                     "bare_late_p99_ms": trip.p99(bare_late_ms()),
@@ -67,7 +68,8 @@ def _errors_l(client: StationClient, plant: PlantProcess, post: str) -> list[flo
         reply = client.send("dispense", post, volume_l=preset_l)
         while not client.record_of(reply):
             if not reply["accepted"] or client.state(post) == "tripped":
-                raise TimeoutError(f"{post} could not load: {reply.get('message') or client.alarms}")
+                causes = [f"{each['code']}: {each['detail']}" for each in client.alarms if each["unit"] == post]
+                raise TimeoutError(f"{post} could not load: {reply.get('message') or '; '.join(causes)}")
             time.sleep(0.2)
         errors_l.append(abs(plant.truth(f"posts.{post}")["true_l"] - before_l - preset_l))
     return errors_l

@@ -59,7 +59,8 @@ def write_config(path: Path, count: int, password: str) -> Path:
 class Controller:
     """`client` is an operator at its embedded broker."""
 
-    def __init__(self, pid: int, pipe: Connection, client: StationClient, endpoint: Endpoint) -> None:
+    def __init__(self, pid: int, pipe: Connection, client: StationClient, endpoint: Endpoint, hmi_url: str) -> None:
+        self.hmi_url = hmi_url
         self.pid = pid
         self.client = client
         self.endpoint = endpoint
@@ -82,11 +83,11 @@ def controller(folder: Path, count: int, settings: Sequence[str], hurried: bool 
     process.start()
     theirs.close()
     try:
-        mqtt = ours.recv()
-        endpoint = Endpoint(mqtt["host"], mqtt["port"], "operator", password)
+        ready = ours.recv()
+        endpoint = Endpoint(ready["mqtt"]["host"], ready["mqtt"]["port"], "operator", password)
         with closing(StationClient(endpoint, NAME, "operator")) as client:
             client.wait(lambda: all(client.state(post) == "idle" for post in post_names(count)), 30)
-            yield Controller(process.pid or 0, ours, client, endpoint)
+            yield Controller(process.pid or 0, ours, client, endpoint, ready["hmi"])
     finally:
         ours.close()
         process.join()
@@ -100,7 +101,7 @@ def _serve(path: Path, settings: Sequence[str], hurried: bool, pipe: Connection)
     else:
         service = Service(Station(load_config(path, settings), path.parent / "data", SystemClock()), path)
     with service:
-        pipe.send(service.ready()["mqtt"])
+        pipe.send(service.ready())
         try:
             while pipe.recv():
                 stats = service.station.scan.stats.values()

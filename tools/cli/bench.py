@@ -22,6 +22,7 @@ def bench(
         str | None, typer.Argument(metavar="[NAME]", help=f"One of: {', '.join(BENCHMARKS)}. Without it: all.")
     ] = None,
     as_json: JsonLines = False,
+    posts: Annotated[int, typer.Option(min=4, max=128, help="For `posts`: how many, in fours.")] = 16,
 ) -> None:
     """Measure naliv against the simulator, on this machine. A missed target is a result, not an error."""
     from controller.system import logs
@@ -30,7 +31,11 @@ def bench(
         raise InputError(f"there is no benchmark {name!r}; there are {', '.join(BENCHMARKS)}")
     logs.configure(as_json, logging.ERROR)
     for each in [name] if name else BENCHMARKS:
-        figures = importlib.import_module(f"tools.bench.{each}").run()
+        run = importlib.import_module(f"tools.bench.{each}").run
+        try:
+            figures = run(posts) if each == "posts" else run()
+        except TimeoutError as error:  # the machine could not keep up
+            figures = {"gave_up": str(error), "met": False}
         if as_json:
             print(json.dumps({"name": each, **figures}), flush=True)
             continue
