@@ -79,7 +79,7 @@ class StationClient:
         command = _envelope(action) | ({"unit": unit} if unit else {}) | fields
         deadline_s = time.monotonic() + LIFETIME_S
         while True:
-            self.publish(self.topics.command(self.user), json.dumps(command).encode())
+            self._command(command)
             try:
                 return self.wait(lambda: self.reply_to(command["id"]), 3)
             except TimeoutError:
@@ -88,7 +88,7 @@ class StationClient:
 
     def post(self, action: str, unit: str, /, **fields: Any) -> None:
         """Send a command once, and wait for nothing."""
-        self.publish(self.topics.command(self.user), json.dumps(_envelope(action) | {"unit": unit} | fields).encode())
+        self._command(_envelope(action) | {"unit": unit} | fields)
 
     def query(self, name: str, /, **fields: Any) -> Payload:
         query = {"id": uuid.uuid4().hex, "query": name, **fields}
@@ -120,6 +120,9 @@ class StationClient:
             self._changed.notify_all()
         self._client.disconnect()
         self._client.loop_stop()
+
+    def _command(self, command: Payload) -> None:
+        self.publish(self.topics.command(self.user), json.dumps(command).encode())
 
     def _connected(self, client: Client, userdata: object, flags: object, code: ReasonCode, properties: object) -> None:
         if code.is_failure:
@@ -154,8 +157,7 @@ class StationClient:
             self._reconnected = False
             wanted = range(max(self._first_seq, last_seq - _KEPT + 1), last_seq + 1)
             if missed := next((seq for seq in wanted if seq not in self.records), None):
-                command = _envelope("resend") | {"from_seq": missed}
-                self.publish(self.topics.command(self.user), json.dumps(command).encode())
+                self._command(_envelope("resend") | {"from_seq": missed})
 
     def _message(self, client: Client, userdata: object, message: MQTTMessage) -> None:
         try:

@@ -1,4 +1,6 @@
 import re
+import select
+import socket
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -7,6 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from controller.errors import InputError
+from tests.programs import HOST
 from tools.accept import script
 from tools.accept.suite import play_one
 from tools.cli.main import app
@@ -48,12 +51,40 @@ def test_a_fault_in_the_file_names_its_line(text, words):
         ("config station.scan_ms = 0\nwait 1\nexpect true", "error", "station.scan_ms"),
         ('wait "long"\nexpect true', "error", "should be a number"),
         ("while true\nend\nexpect true", "fail", "still holds"),
+        ("if false\nexpect true\nend", "error", "no expect was reached"),
+        ("repeat 10001\nexpect true\nend", "error", "a whole number up to 10000"),
+        ("wait 0\nconfig station.scan_ms = 20\nexpect true", "error", "never took effect"),
     ],
 )
 def test_what_is_not_so_fails_with_its_place_and_its_values(text, verdict, words):
     outcome = played(text)
     assert outcome.verdict == verdict
     assert outcome.message.startswith("my.scenario:") and words in outcome.message
+
+
+def test_a_name_gives_every_shipped_scenario_that_has_it():
+    assert [path.parent.name for path in script.find(["leak"])] == ["proving", "tanks"]
+    assert script.find(["tanks/leak"]) == script.find(["tanks/leak.scenario"]) == script.find(["leak"])[1:]
+
+
+def test_over_sockets_nothing_that_the_config_names_is_reached():
+    with socket.create_server((HOST, 0)) as real:
+        port = real.getsockname()[1]
+        outcome = played(
+            f"""config sparkplug = {{enabled = true, mqtt = {{host = "{HOST}", port = {port}}}}}
+            config station.metrics.port = {port}
+            wait 0
+            config devices.io.port = {port}
+            config mqtt.port = {port}
+            crash 0
+            expect state.asn1.flow_m3_h == 0
+            config devices.more = {{host = "{HOST}", port = {port}}}
+            config posts.asn1.seal_open.device = "more"
+            crash 0""",
+            wire=True,
+        )
+        assert not select.select([real], [], [], 0)[0]
+    assert outcome.checks and "devices.more: the simulated plant" in outcome.message
 
 
 def test_a_users_own_scenarios_and_their_reports(tmp_path):

@@ -61,6 +61,23 @@ def test_a_refused_init_leaves_nothing_behind(cli, tmp_path, options, cause):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("naliv.service", "mine")]
 
 
+def test_a_path_that_the_system_refuses_is_bad_input(cli, tmp_path):
+    path = tmp_path / ("a" * 300)
+    for words in (["accept"], ["soak", "--out"], ["fleet", "centre", "--host", HOST, "--station", "north"]):
+        assert "File name too long" in cli(*words, path, status=2).err
+
+
+def test_send_does_not_pass_over_a_setting(cli):
+    assert "--set overrides" in cli("send", "asn1", "stop", "--port", free_port(), "--set", "a=1", status=2).err
+
+
+def test_no_bridge_is_written_where_no_broker_would_read_it(cli, tmp_path):
+    path = tmp_path / "station.toml"
+    path.write_text('[station]\nname = "north"\n[users]\nann = { role = "operator" }\n')
+    said = cli("fleet", "bridge", path, "--centre", HOST, "--centre-ca", path, typed="long-enough", status=2)
+    assert "there is no mosquitto/conf.d" in said.err
+
+
 @pytest.mark.parametrize("later", [False, True], ids=["init", "fleet bridge"])
 def test_a_station_is_bridged_to_a_centre(cli, tmp_path, stack, later):
     require("openssl")

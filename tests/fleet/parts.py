@@ -4,14 +4,15 @@ import queue
 import select
 import socket
 import ssl
-import subprocess
 import threading
 from contextlib import closing, suppress
 
 from controller.mqtt.endpoint import Endpoint
 from controller.mqtt.gateway import Gateway
-from tests.programs import HOST, PATIENCE_S, Mosquitto, Process, certificate, free_port, require
-from tools.fleet.mosquitto import bridge_config, central_acl, central_config
+from tests.deploy.station import start_mosquitto
+from tests.programs import HOST, PATIENCE_S, Mosquitto, free_port, require
+from tools.deploy.bridge import bridge_config
+from tools.deploy.centre import write_centre
 from tools.simulation.rig import Rig
 from tools.templates import template
 
@@ -88,22 +89,19 @@ class Listener:
 
 
 class Centre:
-    """The central broker, on the files that naliv writes. Each login's password is `<login>-secret`."""
+    """The central broker, on the files that naliv writes."""
 
     def __init__(self, stack, folder, stations, acl=None):
-        self.stack, self.port = stack, free_port()
-        folder.mkdir()
-        self.ca_file, _ = certificate(folder)
-        consumers = ["fleet", "erp"]
-        (folder / "passwords").write_text("".join(f"{name}:{name}-secret\n" for name in [*stations, *consumers]))
-        subprocess.run([require("mosquitto_passwd"), "-U", folder / "passwords"], check=True, capture_output=True)
-        (folder / "acl").write_text(acl or central_acl(stations, consumers))
-        (folder / "mosquitto.conf").write_text("user root\n" + central_config(folder, self.port, HOST))
-        self.broker = stack.enter_context(Process(require("mosquitto"), "-c", folder / "mosquitto.conf"))
-        self.broker.until(lambda: " running" in self.broker.log())
+        require("openssl")
+        self.stack, self.port, self.ca_file = stack, free_port(), folder / "broker.crt"
+        self.passwords, _ = write_centre(folder, HOST, self.port, HOST, stations, ["fleet", "erp"])
+        if acl:
+            (folder / "acl").write_text(acl)
+        start_mosquitto(stack, folder)
 
     def endpoint(self, login):
-        return Endpoint(HOST, self.port, login, f"{login}-secret", ssl.create_default_context(cafile=self.ca_file))
+        tls = ssl.create_default_context(cafile=self.ca_file)
+        return Endpoint(HOST, self.port, login, self.passwords[login], tls)
 
     def listen(self, login, *topics):
         return self.stack.enter_context(closing(Listener(self.endpoint(login), *topics)))
@@ -115,7 +113,7 @@ class Site:
     def __init__(self, stack, centre, name, data):
         self.name, self.data = name, data
         self.link = stack.enter_context(closing(Relay(centre.port)))
-        bridge = bridge_config(name, HOST, f"{name}-secret", centre.ca_file, self.link.port)
+        bridge = bridge_config(name, HOST, centre.passwords[name], centre.ca_file, self.link.port)
         acl = f"user naliv\ntopic readwrite naliv/{name}/#\n\nuser spy\ntopic read #\n"
         self.broker = stack.enter_context(Mosquitto({"naliv": "word", "spy": "word"}, acl, [bridge]))
         self._lock = threading.Lock()

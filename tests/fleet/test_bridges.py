@@ -13,12 +13,14 @@ from controller.mqtt.endpoint import Endpoint
 from tests.fleet.parts import Centre, Listener, Site
 from tests.programs import HOST, NALIV, Process, eventually, free_port, naliv
 from tests.wire.bench import dispense_command
-from tools.fleet.mosquitto import bridge_config, central_acl, central_config
+from tools.deploy.bridge import bridge_config
+from tools.deploy.centre import central_acl, central_config
 
 NAMES = ["north", "south", "east"]
 
 
-def collect_options(centre, data, password="fleet-secret"):
+def collect_options(centre, data, password=None):
+    password = password or centre.passwords["fleet"]
     return ["collect", "--data", data, "--port", centre.port, "--ca-file", centre.ca_file, "--password", password]
 
 

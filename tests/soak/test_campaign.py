@@ -1,13 +1,13 @@
 import json
+import re
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 from controller.core.flow.counting import Tracker
+from tests.programs import naliv
 from tools.accept import script
 from tools.accept.suite import play_one
 from tools.cli.main import app
@@ -18,8 +18,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_a_short_campaign_finds_nothing_and_covers_every_plant():
-    command = [sys.executable, "-m", "tools", "soak", "--runs", "40", "--json"]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    done = naliv("soak", "--runs", 40, "--json", cwd=ROOT)
     summary = json.loads(done.stdout.splitlines()[-1])
     assert (done.returncode, summary["runs"], summary["violations"]) == (0, 40, 0), done.stdout
     assert {"post", "shared_pump", "train", "tanks"} <= summary["plants"].keys()
@@ -51,9 +50,8 @@ def test_bad_options_are_refused(words):
 
 
 def test_the_checks_import_nothing_of_the_controller():
-    for name in ("history", "flow", "pulses", "records", "weights", "watcher"):
-        source = (ROOT / "tools" / "soak" / f"{name}.py").read_text(encoding="utf-8")
-        assert "from controller" not in source and "from hal" not in source
+    sources = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "tools/invariants").glob("*.py")}
+    assert [name for name, text in sources.items() if re.search("(from|import) (controller|hal)", text)] == ["site.py"]
 
 
 def test_real_processes_lose_nothing_to_a_kill():

@@ -48,7 +48,7 @@ CASES = {
         expect near(record.dispense.volume_l, plant.posts.asn1.true_l, 0.011) and not record.dispense.quantity_uncertain
         expect state.asn1.totalisers.unauthorised.counts == 0""",
     "a load that ends while its totaliser is frozen is flagged": """
-        station demo
+        station three-posts
         send asn3 dispense volume_l=1000
         until plant.posts.asn3.true_l > 5
         set posts.asn3.meter.fault = "frozen"
@@ -57,7 +57,7 @@ CASES = {
         until record.dispense within 10
         expect record.dispense.quantity_uncertain""",
     "a load waits for a totaliser that thaws": """
-        station demo
+        station three-posts
         send asn3 dispense volume_l=1000
         until plant.posts.asn3.true_l > 5
         set posts.asn3.meter.fault = "frozen"

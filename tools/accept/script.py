@@ -93,9 +93,11 @@ def find(names: list[str]) -> list[Path]:
     """Files, folders, or names in the shipped set. With none, the whole of that set."""
     paths = []
     for name in names or [str(SHIPPED)]:
-        places = (Path(name), SHIPPED / name, *SHIPPED.glob(f"*/{re.sub(r'[^-a-z0-9]', '_', name)}{SUFFIX}"))
-        place = next((each for each in places if each.exists()), None)
-        found = [] if place is None else sorted(place.rglob(f"*{SUFFIX}")) if place.is_dir() else [place]
+        if place := next((each for each in (Path(name), SHIPPED / name) if each.exists()), None):
+            found = sorted(place.rglob(f"*{SUFFIX}")) if place.is_dir() else [place]
+        else:  # two folders may each have one of this name
+            shipped = sorted(SHIPPED.glob(f"*/*{SUFFIX}"))
+            found = [each for each in shipped if name in (each.stem, f"{each.parent.name}/{each.stem}")]
         if not found:
             raise InputError(f"{name}: there is no such scenario, nor a folder with {SUFFIX} files")
         paths += found

@@ -9,7 +9,7 @@ from typing import Any
 
 from simpleeval import EvalWithCompoundTypes, InvalidExpression, NameNotDefined
 
-from tools.accept.stage import Stage
+from tools.stages.stage import Stage
 
 _CONSTANTS = {"true": True, "false": False, "null": None, "nan": math.nan, "inf": math.inf}
 

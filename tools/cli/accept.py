@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from controller.errors import InputError
+from tools.cli.options import Jobs
 
 
 def accept(
@@ -19,13 +20,13 @@ def accept(
         Path | None, typer.Option(metavar="STATION.toml", help="Simulate this station, in place of each scenario's.")
     ] = None,
     wire: Annotated[bool, typer.Option("--wire", help="Run in real time, over sockets.")] = False,
-    jobs: Annotated[int | None, typer.Option(min=1, max=61, help="How many at once. Without it: one a core.")] = None,
+    jobs: Jobs = None,
     only_list: Annotated[bool, typer.Option("--list", help="List the scenarios' files, and play none.")] = False,
 ) -> None:
     """Play acceptance scenarios against a simulated plant. The exit status is 1 if one fails."""
     from controller.config.load import load_config
     from tools.accept import report, script, suite
-    from tools.accept.stage import NO_LOGINS
+    from tools.stages.stage import NO_LOGINS
     from tools.summary import printable
 
     scenarios = [script.read(path) for path in script.find(names or [])]

@@ -1,6 +1,5 @@
 """`naliv calc`: a standard's calculation from files, with no station."""
 
-import io
 import json
 import shlex
 import sys
@@ -37,8 +36,6 @@ def calc(
     from controller.calc.kind import load_kind
 
     describe = load_kind(kind).describe
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack °, ³ or Cyrillic
     if example is not None:
         if job or rows or csv or pdf or xlsx:
             raise InputError("--example writes a new job, so it takes no job, no --rows and no --csv, --pdf or --xlsx")

@@ -28,8 +28,8 @@ def make_centre(
     listen: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Listen only here, not everywhere.")] = None,
 ) -> None:
     """Write a central broker's files. To change its logins, run it again with all the names that are to be there."""
-    from tools.deploy.fleet import write_centre
-    from tools.fleet.names import FLEET_USER
+    from tools.conventions import FLEET_USER
+    from tools.deploy.centre import write_centre
 
     readers = list(dict.fromkeys([FLEET_USER, *(consumers or ())]))
     passwords, dropped = write_centre(folder, host, port, listen, stations, readers)
@@ -47,7 +47,7 @@ def bridge(
     centre_port: CentrePort = 8883,
 ) -> None:
     """Bridge a station's Mosquitto to a centre, and add the viewer `fleet` to its config."""
-    from tools.deploy.fleet import Centre, add_bridge
+    from tools.deploy.bridge import Centre, add_bridge
 
     written = add_bridge(config_path, Centre(centre, centre_port, centre_ca, ask_password(CENTRE_PROMPT)))
     print(f"Wrote {', '.join(map(str, written))}. Restart Mosquitto and naliv, between loads.")

@@ -14,7 +14,7 @@ import typer
 
 from controller.errors import InputError
 from controller.journal.chain import Record
-from tools.cli.options import JsonLines
+from tools.cli.options import Data, JsonLines
 
 if TYPE_CHECKING:
     from controller.journal.reader import JournalReader
@@ -23,7 +23,6 @@ app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="List, show, verify, export, back up or restore the records."
 )
 
-Data = Annotated[Path, typer.Option(metavar="DIR", help="The journal's folder.", show_default=False)]
 Kind = Annotated[str | None, typer.Option(help="Only this kind, such as dispense.")]
 Unit = Annotated[str | None, typer.Option(help="Only this unit's.")]
 PublishedHash = Annotated[

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from tools.cli.journal import Data, opened
-from tools.cli.options import JsonLines
+from tools.cli.journal import opened
+from tools.cli.options import Data, JsonLines
 
 _DRIFT_COLUMNS = (
     ("Record", "seq", "d"),

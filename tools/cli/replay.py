@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from controller.errors import InputError
-from tools.cli.journal import Data, opened
-from tools.cli.options import JsonLines
+from tools.cli.journal import opened
+from tools.cli.options import Data, JsonLines
 
 
 def replay(

@@ -11,7 +11,8 @@ from typing import Annotated
 import typer
 
 from controller.errors import InputError
-from tools.cli.journal import Data, opened
+from tools.cli.journal import opened
+from tools.cli.options import Data
 
 Pdf = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the forms as PDF.")]
 Xlsx = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the forms as an XLSX workbook.")]

@@ -54,6 +54,8 @@ def send(
     from controller.mqtt.endpoint import Endpoint, tls_context
     from tools.client import StationClient
 
+    if settings and not config_path:
+        raise InputError("--set overrides a key of --config; a command's fields are typed as KEY=VALUE, without --set")
     body = _body(action, fields or [], job_path, rows_path)
     config = load_config(config_path, settings or ()) if config_path else None
     mqtt = config.mqtt if config else MqttConfig()
@@ -64,13 +66,13 @@ def send(
         try:
             client.wait(lambda: client.status.get("online"), 3)
             reply = client.send(action, None if unit == STATION_UNIT else unit, **body)
-        except TimeoutError:
+            _print_reply(reply, as_json)
+            if not reply["accepted"]:
+                raise typer.Exit(1)
+            if follow and (reply.get("record_follows") or "seq" in reply):
+                _follow(client, unit, reply, as_json)
+        except TimeoutError:  # also of the stop that Ctrl-C sends
             raise InputError(f"no answer from a station {name!r} at {endpoint.host}:{endpoint.port}") from None
-        _print_reply(reply, as_json)
-        if not reply["accepted"]:
-            raise typer.Exit(1)
-        if follow and (reply.get("record_follows") or "seq" in reply):
-            _follow(client, unit, reply, as_json)
 
 
 def _body(action: str, settings: list[str], job_path: Path | None, rows_path: Path | None) -> dict[str, Any]:

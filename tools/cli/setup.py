@@ -31,9 +31,9 @@ def init(
     centre_port: fleet.CentrePort = 8883,
 ) -> None:
     """Write a station's deployment: its config, its systemd units, and a Mosquitto with logins and TLS."""
+    from tools.deploy.bridge import Centre
     from tools.deploy.certificate import can_make_certificate
     from tools.deploy.deployment import CONFIG_NAME, Choices, write_deployment
-    from tools.deploy.fleet import Centre
 
     if name not in INIT_TEMPLATES:
         raise InputError(f"--template: there is no {name!r}; there are {', '.join(INIT_TEMPLATES)}")

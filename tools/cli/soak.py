@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from controller.errors import InputError
+from tools.cli.options import Jobs, JsonLines
 
 _STATIONS_A_CORE = 2  # on real processes, which mostly wait
 
@@ -27,9 +28,9 @@ def soak(
     kills: Annotated[
         int | None, typer.Option(min=1, max=10**5, metavar="N", help="Instead: kill real controllers this many times.")
     ] = None,
-    jobs: Annotated[int | None, typer.Option(min=1, max=61, help="How many at once. Without it: all cores.")] = None,
+    jobs: Jobs = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where a failed run's scenario is written.")] = Path(),
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
+    as_json: JsonLines = False,
 ) -> None:
     """Play random commands and faults against a simulated plant. The exit status is 1 if an invariant is broken."""
     from tools.soak import campaign

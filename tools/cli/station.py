@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from controller.errors import InputError
 from tools.cli.options import Config, JsonLines, Settings
 
 
@@ -97,7 +98,6 @@ def demo(
     as_json: JsonLines = False,
 ) -> None:
     """Start a whole simulated station, and play a working shift on it."""
-    from controller.errors import InputError
     from tools.demo.demo import play
 
     if not 1 <= speed <= 1e6:

@@ -1,1 +1,1 @@
-"""The files that put a station on a machine: its units, its broker and its users."""
+"""The files that put a station on a machine: its units, its broker, its users and its bridge to a centre."""

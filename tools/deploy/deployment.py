@@ -12,14 +12,14 @@ from controller.config.load import load_config, parse_value, set_dotted, split_s
 from controller.config.model import StationConfig
 from controller.config.passwords import hash_password, new_password
 from controller.errors import InputError
+from tools.conventions import FLEET_USER
 from tools.deploy import mosquitto, units
+from tools.deploy.bridge import Centre, bridge_files
 from tools.deploy.certificate import can_make_certificate, certificate_files
 from tools.deploy.files import PRIVATE, SHARED, Files, write_new
-from tools.deploy.fleet import Centre, bridge_files
 from tools.deploy.logins import logins_text, mosquitto_hash
+from tools.deploy.mosquitto import checked_host
 from tools.deploy.users import put_user
-from tools.fleet.mosquitto import checked_host
-from tools.fleet.names import FLEET_USER
 
 CONFIG_NAME = "station.toml"
 _PASSWORD_FILE = "mqtt-password"

@@ -1,11 +1,13 @@
-"""The text of the config and the ACL of a station's own Mosquitto."""
+"""The text of the config and the ACL of a station's own Mosquitto, and the checks of what goes into any such file."""
 
 import os
 import pwd
-from pathlib import Path
+import re
+from pathlib import Path, PurePath
 
+from controller.errors import InputError
 from controller.mqtt.topics import SPARKPLUG_ROOT, Topics
-from tools.fleet.mosquitto import MAX_PACKET_BYTES, checked_path
+from tools.conventions import MAX_PACKET_BYTES
 
 FOLDER = "mosquitto"
 """Beside the station's config."""
@@ -74,3 +76,22 @@ def station_acl(station: str) -> str:
         *(f"pattern write {topic}" for topic in (topics.command("%u"), topics.query("%u"))),
     ]
     return "\n".join(lines) + "\n"
+
+
+def checked_host(host: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9._:-]{1,253}", host):
+        raise InputError(f"the broker's host: should be a name or an address, got {host[:60]!a}")
+    return host
+
+
+def checked_port(port: int) -> int:
+    if not 1 <= port <= 65535:
+        raise InputError(f"the central broker's port: should be from 1 to 65535, got {port}")
+    return port
+
+
+def checked_path(path: PurePath | str) -> str:
+    text = str(path)
+    if not (PurePath(text).is_absolute() and text.isprintable() and text == text.strip()):
+        raise InputError(f"{text!a}: Mosquitto needs an absolute path, on one line")
+    return text

@@ -13,10 +13,10 @@ from controller.config.passwords import hash_password
 from controller.errors import InputError
 from controller.files.text import decode, read_bytes
 from controller.files.toml import MAX_TOML_BYTES, read_toml
+from tools.conventions import check_name
 from tools.deploy import mosquitto
 from tools.deploy.files import rewrite
 from tools.deploy.logins import logins_text, mosquitto_hash, read_logins
-from tools.fleet.names import check_name
 
 
 def put_user(document: Any, name: str, fields: Mapping[str, str]) -> None:

@@ -8,15 +8,15 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from controller.agents.agent import Action
+from controller.config.model import STATION_UNIT
 from controller.queries.catalogue import QUERIES
 from controller.station.envelope import MAX_ID_CHARS
-from tools.accept.stage import NO_LOGINS
 from tools.docs import keys
 from tools.docs.keys import DIALECT, Schema
 from tools.simulation.rig import Rig
+from tools.stages.stage import NO_LOGINS
 from tools.templates import template
 
-_STATION = "station"
 _TEXT_ID = {"type": "string", "minLength": 1, "maxLength": MAX_ID_CHARS}
 _INTRO = """Every command with its fields and roles, and every query. [mqtt.md](mqtt.md) explains the topics, and each
 unit's page what its actions do.
@@ -32,7 +32,7 @@ def actions() -> dict[str, dict[str, Action]]:
     """By the kind of unit, from a station that has one of each."""
     with tempfile.TemporaryDirectory() as data, closing(Rig(template("demo"), Path(data), NO_LOGINS)) as rig:
         by_kind = {agent.view()["kind"]: agent.actions for agent in rig.station.units.values()}
-        return {_STATION: rig.station.office.actions, **by_kind}
+        return {STATION_UNIT: rig.station.office.actions, **by_kind}
 
 
 def _schemas(models: list[type[BaseModel]]) -> tuple[list[Schema], Schema]:
@@ -58,12 +58,12 @@ def made() -> tuple[list[str], Schema, Schema]:
     fields, definitions = _schemas([action.fields for _, _, action in listed])
     lines, commands = ["# MQTT reference", "", _INTRO], []
     for (kind, name, action), own in zip(listed, fields, strict=True):
-        heading = "## Actions with no unit" if kind == _STATION else f"## Actions of a {kind}"
+        heading = "## Actions with no unit" if kind == STATION_UNIT else f"## Actions of a {kind}"
         lines += [heading, ""] * (heading not in lines)
         lines += [f"**`{name}`**, for {', '.join(action.roles)}", "", *(keys.table(own) if own["properties"] else ())]
         envelope: Schema = {"id": {"anyOf": [_TEXT_ID, {"type": "integer"}]}}
         envelope |= {"expires": {"type": "string", "format": "date-time"}, "action": {"const": name}}
-        envelope |= {} if kind == _STATION else {"unit": {"type": "string"}}
+        envelope |= {} if kind == STATION_UNIT else {"unit": {"type": "string"}}
         commands.append({"title": f"{kind}: {name}", **_message(own, envelope)})
     asked, more = _schemas([query.fields for query in QUERIES.values()])
     lines += ["## Queries", ""]

@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from controller.mqtt.gateway import OFFLINE, status_of
 from controller.runtime.health import Health
 from tools.accept import script
 from tools.accept.play import Outcome, play
-from tools.accept.stage import Payload, VirtualStage
-from tools.accept.suite import keep_quiet
+from tools.accept.suite import workers
 from tools.docs.keys import DIALECT, Schema
+from tools.stages.stage import Payload
+from tools.stages.virtual import VirtualStage
 
 Sample = tuple[str, Payload]
 """The name of a schema, and a payload."""
@@ -54,7 +54,7 @@ def samples_of(scenario: script.Scenario) -> tuple[Outcome, list[Sample]]:
 def schemas() -> dict[str, Schema]:
     scenarios = [each for each in map(script.read, script.find([])) if each.only != "wire"]
     found = defaultdict(list)
-    with ProcessPoolExecutor(initializer=keep_quiet) as pool:
+    with workers(None) as pool:
         for _, samples in pool.map(samples_of, scenarios):
             for name, payload in samples:
                 found[name].append(payload)

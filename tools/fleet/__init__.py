@@ -1,1 +1,1 @@
-"""Many stations: the bridges to a central broker, and the consumer that collects their records."""
+"""The collector: a checked copy of many stations' records, from their central broker."""

@@ -22,9 +22,9 @@ from controller.journal.schema import FILE_NAME
 from controller.mqtt.endpoint import KEEPALIVE_S, Endpoint
 from controller.mqtt.topics import Topics
 from controller.system.signals import StopRequest
+from tools.conventions import FLEET_USER, check_name, is_name, link_topic
 from tools.fleet.events import Report
 from tools.fleet.follower import Follower
-from tools.fleet.names import FLEET_USER, check_name, is_name, link_topic
 
 MAX_STATIONS = 1000
 

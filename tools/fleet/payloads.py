@@ -6,7 +6,7 @@ from typing import Any
 
 from controller.journal import chain
 from controller.journal.chain import Record
-from tools.fleet.mosquitto import MAX_PACKET_BYTES
+from tools.conventions import MAX_PACKET_BYTES
 
 _MAX_SEQ = 2**53
 _MAX_DEPTH = 50

@@ -1,13 +1,11 @@
 """`python -m tools.fuzz [TARGET...] --seconds N`. It exits 1 if it finds anything."""
 
 import argparse
-import logging
 import secrets
 import sys
 from pathlib import Path
 
-import structlog
-
+from tools.accept.suite import keep_quiet
 from tools.fuzz.engine import fuzz
 from tools.fuzz.targets import TARGETS
 
@@ -21,7 +19,7 @@ def main() -> int:
     options = parser.parse_args()
     if unknown := set(options.targets) - set(TARGETS):
         parser.error(f"there is no target {', '.join(sorted(unknown))}; there are {', '.join(TARGETS)}")
-    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.CRITICAL))
+    keep_quiet()
     finds = 0
     for name in options.targets or TARGETS:
         outcome = fuzz(TARGETS[name], options.seed, options.seconds)

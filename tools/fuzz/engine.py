@@ -11,16 +11,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
-from controller.errors import InputError
-from tools.board.gather import ROOT
-
 HANG_S = 10
 """Of CPU time, for one case."""
+
+_OURS = [Path(__file__).parents[2] / package for package in ("controller", "hal", "plant_sim", "tools")]
 
 
 @dataclass(frozen=True)
 class Case:
-    """`run` says whether the input was taken. It may raise InputError; any other exception is a find."""
+    """`run` says whether the input was taken. Any exception is a find."""
 
     files: dict[str, bytes]
     run: Callable[[], bool]
@@ -69,19 +68,14 @@ def _try(case: Case, outcome: Outcome) -> None:
     signal.setitimer(signal.ITIMER_VIRTUAL, HANG_S)
     try:
         outcome.taken[case.sort] += case.run()
-    except InputError:
-        pass
     except (Exception, Hung) as error:
         frames = [(Path(each.filename), each.lineno) for each in traceback.extract_tb(error.__traceback__)]
-        ours = [(path, line) for path, line in frames if path.parts[len(ROOT.parts) :][:1] in _OURS]
+        ours = [(path, line) for path, line in frames if any(map(path.is_relative_to, _OURS))]
         path, line = next((each for each in reversed(ours) if each[0] != Path(__file__)), frames[-1])
         report = "".join(traceback.format_exception(error)).encode(errors="backslashreplace")
         outcome.finds.setdefault(f"{type(error).__name__}-{path.stem}-{line}", case.files | {"traceback.txt": report})
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-
-
-_OURS = (("controller",), ("hal",), ("plant_sim",), ("tools",))
 
 
 def _give_up(*_: object) -> None:

@@ -7,6 +7,7 @@ import re
 import shutil
 import zipfile
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -18,13 +19,15 @@ from controller.calc.kind import KINDS, load_kind
 from controller.config.checks import whole as checks
 from controller.config.load import load_config
 from controller.config.profiles import read_profile, shipped
+from controller.errors import InputError
 from controller.forms import documents
 from tools.accept import script
-from tools.accept.stage import NO_LOGINS
 from tools.board.settings import read_settings
-from tools.fuzz.engine import Case, Cases
+from tools.fuzz.engine import Broken, Case, Cases
 from tools.fuzz.mutate import encoded, mutate_bytes, mutate_data, mutate_text
+from tools.simulation.plant import build_plant
 from tools.simulation.rig import Rig
+from tools.stages.stage import NO_LOGINS
 from tools.templates import template
 
 
@@ -41,7 +44,15 @@ def mutate_file(content: bytes, chance: Random) -> bytes:
 def _case(folder: Path, files: dict[str, bytes], run: Callable[[], object]) -> Case:
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    return Case(files, lambda: run() is not False)
+    return Case(files, partial(_is_taken, run))
+
+
+def _is_taken(read: Callable[[], object]) -> bool:
+    try:
+        read()
+    except InputError:
+        return False
+    return True
 
 
 def jobs(chance: Random, folder: Path) -> Cases:
@@ -97,14 +108,17 @@ def configs(chance: Random, folder: Path) -> Cases:
 
 def _start(folder: Path, runs: bool) -> None:
     """A config that passes its checks must also start."""
-    list(checks.warnings(load_config(folder / "station.toml", NO_LOGINS)))
+    path = folder / "station.toml"
+    config = load_config(path, NO_LOGINS)
+    list(checks.warnings(config))
     if runs:
+        build_plant(config, path, seed=0)  # it checks the table `sim`
         shutil.rmtree(folder / "data", ignore_errors=True)
-        rig = Rig(folder / "station.toml", folder / "data", NO_LOGINS)
         try:
-            json.dumps(rig.station.views(), allow_nan=False)
-        finally:
-            rig.close()
+            with closing(Rig(path, folder / "data", NO_LOGINS)) as rig:
+                json.dumps(rig.station.views(), allow_nan=False)
+        except InputError as error:
+            raise Broken("it passed the checks, and did not start") from error
 
 
 def profiles(chance: Random, folder: Path) -> Cases:

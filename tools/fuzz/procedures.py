@@ -7,6 +7,7 @@ import json
 import shutil
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,11 +16,12 @@ from typing import Any
 
 from tools.accept import script
 from tools.accept.play import play
-from tools.accept.stage import Payload, VirtualStage
 from tools.fuzz.engine import Case, Cases
 from tools.fuzz.files import examples
 from tools.fuzz.mutate import mutate_data
 from tools.fuzz.station import Session, example_jobs
+from tools.stages.stage import Payload
+from tools.stages.virtual import VirtualStage
 
 _TRIES = 25  # mutants of one command, until one is accepted
 _PLAY_S = 3  # of CPU time: a mutant may make the scenario wait for what never comes
@@ -31,6 +33,14 @@ class _Enough(BaseException):
     """It passes through the player, which makes a verdict of any Exception."""
 
 
+@contextmanager
+def _past_the_player() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise _Enough from error
+
+
 class _Meddler(VirtualStage):
     def __init__(self, trial: "_Trial", config: Path, _: Path, settings: Sequence[str], seed: int) -> None:
         super().__init__(config, trial.folder, settings, seed)
@@ -40,10 +50,12 @@ class _Meddler(VirtualStage):
     def run(self, seconds: float) -> None:
         if time.process_time() > self._until_s:
             raise _Enough
-        try:
+        with _past_the_player():
             super().run(seconds)
-        except Exception as error:
-            raise _Enough from error
+
+    def crash(self, down_s: float, settings: Sequence[str]) -> None:
+        with _past_the_player():
+            super().crash(down_s, settings)
 
     def send(self, user: str, command: Payload, retained: bool) -> Payload:
         trial = self._trial
@@ -64,10 +76,8 @@ class _Meddler(VirtualStage):
 
     def _send(self, user: str, command: Payload, retained: bool) -> Payload:
         self._trial.files["sent.txt"] += f"{user} {json.dumps(command)}\n".encode()
-        try:
+        with _past_the_player():
             return super().send(user, command, retained)
-        except Exception as error:
-            raise _Enough from error
 
 
 class _Trial:

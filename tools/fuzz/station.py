@@ -17,12 +17,12 @@ from controller.agents.agent import Action
 from controller.queries import uploads
 from controller.queries.catalogue import QUERIES, Asked, open_query
 from controller.queries.search import SearchableJournal
-from tools.accept.stage import NO_LOGINS
 from tools.fuzz.engine import Broken, Case, Cases
 from tools.fuzz.files import examples, mutate_file
 from tools.fuzz.invent import Inventor
 from tools.fuzz.mutate import mutate_bytes, mutate_data
 from tools.simulation.rig import Rig
+from tools.stages.stage import NO_LOGINS
 from tools.templates import template
 
 _COMMANDS_A_STATION = 1500

@@ -1,1 +1,1 @@
-"""Fault campaigns: random scenarios, and the invariants that must hold through any of them."""
+"""Fault campaigns: scenarios that are made up from a seed, and must break no invariant."""

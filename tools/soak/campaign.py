@@ -2,17 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from tools.accept.play import play
 from tools.accept.script import SUFFIX, parse
-from tools.accept.stage import VirtualStage
-from tools.accept.suite import keep_quiet
-from tools.accept.wire import WireStage
+from tools.accept.suite import workers
 from tools.soak.plots import make_up
+from tools.stages.virtual import VirtualStage
+from tools.stages.wire import WireStage
 
 KILLS_A_RUN = 10
 
@@ -65,10 +64,7 @@ def share_kills(kills: int) -> list[int]:
 
 def play_seeds(first_seed: int, kills: Sequence[int], jobs: int | None) -> Iterator[Run]:
     """One run for each entry of `kills`; with 0 it is on the virtual clock."""
-    pool = ProcessPoolExecutor(jobs, initializer=keep_quiet)
-    try:
+    with workers(jobs) as pool:
         for start in range(0, len(kills), _BATCH):
             batch = kills[start : start + _BATCH]
             yield from pool.map(play_seed, range(first_seed + start, first_seed + start + len(batch)), batch)
-    finally:
-        pool.shutdown(cancel_futures=True)

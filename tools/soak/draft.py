@@ -27,7 +27,7 @@ class Draft:
         self._sent = 0
 
     def say(self, *statements: str) -> None:
-        for line in "\n".join(statements).splitlines():
+        for line in filter(None, "\n".join(statements).splitlines()):
             if line == "again ?":
                 line = f"again {self.chance.randint(1, min(6, self._sent))}"
             self._sent += line.startswith(("try ", "send ", "retain "))
@@ -66,6 +66,3 @@ class Draft:
     def pick(self, faults: list[Fault], *counts: int) -> list[Fault]:
         """As many as one of `counts`."""
         return self.chance.sample(faults, self.chance.choice(counts))
-
-    def wait_while(self, condition: str) -> None:
-        self.say(f"while {condition}", "  wait 0.5", "end")

@@ -7,10 +7,13 @@ from tools.soak.draft import Draft, Fault
 
 _AT_REST = '["idle", "not_ready"]'
 _HELD = '["idle", "not_ready", "paused", "tripped"]'
-_DEMO_POSTS = {"asn1": ("diesel", "io1"), "asn2": ("diesel", "io1"), "asn3": ("gasoline", "io2")}
-_NOT_POSTS = ("weighbridges", "tanks", "lines", "calibrators", "devices", "pumps", "sim")
+_THREE_POSTS = {"asn1": ("diesel", "io1"), "asn2": ("diesel", "io1"), "asn3": ("gasoline", "io2")}  # pump, device
 _TANKS = ("tank1", "tank2", "tank3")
 _SMALL_TANK = "{inlet_covered_mm=100, max_fill_mm=1000, high_mm=1040, high_high_mm=1080, critical_mm=1160, "
+_DURING_A_KILL = {
+    "broker_restart": ("broker down\nwait 1", "broker up"),
+    "link_down": ('set devices.io.link = "down"', 'set devices.io.link = "up"'),
+}
 
 
 @dataclass
@@ -115,18 +118,10 @@ def _post(draft: Draft) -> None:
 
 
 def _shared_pump(draft: Draft) -> None:
-    """The demo's three posts, without the rest of it."""
-    draft.say("station demo", *(f"config {section} = {{}}" for section in _NOT_POSTS))
-    for port, device in enumerate(("io1", "io2", "coriolis"), 5021):
-        draft.config(f"devices.{device}", host='"127.0.0.1"', port=port)
-    for pump, device in dict(_DEMO_POSTS.values()).items():
-        draft.config(f"devices.{device}", max_gap=2, watchdog="{address=0}")
-        wires = {key: f'{{device="{device}", address={address}}}' for key, address in (("run", 0), ("running", 4))}
-        draft.config(f"pumps.{pump}", restart_delay_s=0, **wires)
-    draft.config("sim.posts.asn3", density_15_kg_m3=745, **{"meter.update_s": 0.02})
+    draft.say("station three-posts")
     _scan(draft)
-    posts, pool, commands = list(_DEMO_POSTS), [], []
-    for post, (pump, device) in _DEMO_POSTS.items():
+    posts, pool, commands = list(_THREE_POSTS), [], []
+    for post, (pump, device) in _THREE_POSTS.items():
         _build_post(draft, post, pulses=post != "asn3")
         pool += _post_faults(draft, post, pump, device, pulses=post != "asn3")
         commands += _meddling(draft, post, _dispense(draft, post))
@@ -206,24 +201,19 @@ def _processes(draft: Draft, kills: int) -> None:
     _build_post(draft, "asn1", pulses=True)
     while kills:
         draft.say("try station reset", f"try {_dispense(draft, 'asn1')}", f"wait {draft.between(0, 11)}")
-        what = chance.choices(("kill", "kill_twice", "broker_restart", "link_down", "device_restart"), (5, 2, 1, 1, 1))[
-            0
-        ]
+        what = chance.choices(("kill", "kill_twice", *_DURING_A_KILL, "device_restart"), (5, 2, 1, 1, 1))[0]
         if what == "device_restart":
             draft.say("set devices.io.restart = true", "wait 1", "try asn1 stop", "wait 1", rest)
             draft.faults.append(what)
             continue
-        begin, end = {
-            "broker_restart": ("broker down\nwait 1", "broker up"),
-            "link_down": ('set devices.io.link = "down"', 'set devices.io.link = "up"'),
-        }.get(what, ("", ""))
+        begin, end = _DURING_A_KILL.get(what, ("", ""))
         count = min(kills, 1 + (what == "kill_twice"))
         draft.faults += ["kill"] * count + [what] * bool(begin)
         kills -= count
-        draft.say(*filter(None, [begin]))
+        draft.say(begin)
         for _ in range(count):
             draft.say(f"crash {draft.between(0, 1)}", f"wait {draft.between(0, 1.2)}")
-        draft.say(*filter(None, [end]), "again", "wait 0.5", rest)
+        draft.say(end, "again", "wait 0.5", rest)
     draft.say("wait 1.5")
 
 

@@ -2,13 +2,13 @@
 
 from collections import Counter
 
-from tools.accept.stage import Stage
-from tools.soak import records
-from tools.soak.flow import FlowWatch
-from tools.soak.history import STARTS, History, Order, Payload
-from tools.soak.pulses import Mark, PulseLedger
-from tools.soak.site import Pipe, survey
-from tools.soak.weights import WeightLedger
+from tools.invariants import records
+from tools.invariants.flow import FlowWatch
+from tools.invariants.history import STARTS, History, Order, Payload
+from tools.invariants.pulses import Mark, PulseLedger
+from tools.invariants.site import Pipe, survey
+from tools.invariants.weights import WeightLedger
+from tools.stages.stage import Stage
 
 _RETRIED_WITHIN_S = 1.3  # what a full disk held up is in the journal this long after it has room again
 _AT_REST = ("idle", "not_ready")

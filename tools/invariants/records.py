@@ -8,7 +8,7 @@ from collections.abc import Collection
 from contextlib import closing
 from pathlib import Path
 
-from tools.soak.history import STARTS, History, Payload
+from tools.invariants.history import STARTS, History, Payload
 
 
 def audit_journal(path: Path, history: History) -> None:

@@ -1,4 +1,4 @@
-"""The names that the two ends of a bridge agree on."""
+"""What a deployment's brokers and the collector agree on: names, a topic, and the size of a packet."""
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -8,6 +8,9 @@ from controller.mqtt.topics import Topics
 
 FLEET_USER = "fleet"
 """The centre's name at each station, whose config must have it as a `viewer`. Also the collector's usual login."""
+
+MAX_PACKET_BYTES = 16 * 2**20
+"""At any broker. The largest records hold a calibration table."""
 
 _NAME: TypeAdapter[str] = TypeAdapter(Name)
 

@@ -1,73 +1,18 @@
-"""Where a scenario is played: what it needs of a station and its plant, and the stage with a virtual clock."""
+"""The stage on a virtual clock: the station and the plant in this process."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any, Protocol
 
-from controller.config.model import StationConfig
 from controller.journal.chain import Record
 from controller.journal.schema import FILE_NAME
 from plant_sim.plant import Plant
 from tools.simulation.control import PlantControl, obey
 from tools.simulation.rig import Rig
+from tools.stages.stage import NO_LOGINS, SHUTDOWN_S, Payload
 
-Payload = dict[str, Any]
-
-NO_LOGINS = ("mqtt.broker=outside", "mqtt.host=127.0.0.1", "mqtt.port=1883")
-"""A scenario never reaches the broker, or the devices, that a station's config names."""
-
-NO_REPLY = {"accepted": False, "reason": "no_reply", "message": "The station has not answered"}
-
-SHUTDOWN_S = 130
-
-LOG_NAME = "controller.log"
-"""Beside the data folder: what a controller in its own process has printed."""
-
-
-class Stage(Protocol):
-    config: StationConfig
-    journal_path: Path
-    plant: PlantControl
-    own_plant: Plant | None
-    """The plant itself, if it is in this process."""
-    lag_s: float
-    """How far what is seen of the station may be behind it."""
-
-    def now_s(self) -> float: ...
-
-    def wall(self) -> datetime: ...
-
-    def run(self, seconds: float) -> None: ...
-
-    def skip(self, seconds: float) -> None:
-        """Let the calendar move on, with nothing happening."""
-
-    def send(self, user: str, command: Payload, retained: bool) -> Payload: ...
-
-    def crash(self, down_s: float, settings: Sequence[str]) -> None: ...
-
-    def shut_down(self, down_s: float, settings: Sequence[str]) -> None:
-        """As `crash`, but by SIGTERM."""
-
-    def hang(self, seconds: float) -> None: ...
-
-    def broker(self, up: bool) -> None: ...
-
-    def states(self) -> dict[str, Payload]: ...
-
-    def alarms(self) -> list[Payload]: ...
-
-    def records(self) -> list[Record]: ...
-
-    def registers(self) -> dict[str, Payload]: ...
-
-    def close(self) -> None: ...
-
-
-StageFactory = Callable[[Path, Path, Sequence[str], int], Stage]
-"""Takes the station's config, a folder for its data, overrides, and the plant's seed."""
+_NO_REPLY = {"accepted": False, "reason": "no_reply", "message": "The station has not answered"}
 
 
 class VirtualStage:
@@ -101,7 +46,7 @@ class VirtualStage:
         rig.station.desk.receive(user, json.dumps(command).encode(), retained)
         rig.station.clerk.tick()
         own = [reply for reply in rig.replies if reply["id"] in (command["id"], None)]
-        return own[-1] if own else {"id": command["id"], **NO_REPLY}
+        return own[-1] if own else {"id": command["id"], **_NO_REPLY}
 
     def crash(self, down_s: float, settings: Sequence[str]) -> None:
         self.rig.crash(down_s, settings)

@@ -2,8 +2,8 @@
 
 import math
 
-from tools.soak.history import History, Payload
-from tools.soak.site import Scale
+from tools.invariants.history import History, Payload
+from tools.invariants.site import Scale
 
 
 class WeightLedger:

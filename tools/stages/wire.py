@@ -18,11 +18,13 @@ from controller.journal.chain import Record
 from controller.journal.schema import FILE_NAME
 from controller.mqtt.embedded import EmbeddedBroker
 from plant_sim.plant import Plant
-from tools.accept.stage import LOG_NAME, NO_LOGINS, SHUTDOWN_S, Payload
 from tools.client import StationClient
 from tools.simulation.control import PlantControl, PlantProcess
+from tools.stages.stage import LOG_NAME, NO_LOGINS, SHUTDOWN_S, Payload
 
 _PATIENCE_S = 30
+_SECLUDED = ("station.hmi.enabled=false", "station.metrics={}", "sparkplug={}")
+"""A SCADA or a Prometheus must not take the simulated station for the real one."""
 
 
 def _online(client: StationClient) -> object:
@@ -30,7 +32,7 @@ def _online(client: StationClient) -> object:
 
 
 class WireStage:
-    """A `Stage`. It sees the station only through MQTT."""
+    """A `Stage`. It sees the station only through MQTT, and lets it reach nothing but the stand-ins."""
 
     lag_s = 1.5
     own_plant: Plant | None = None
@@ -43,7 +45,7 @@ class WireStage:
         self._controller: subprocess.Popen[bytes] | None = None
         self._broker_up = True
         self._password = new_password()
-        settings = [*NO_LOGINS, "station.hmi.enabled=false", *settings]
+        settings = [*NO_LOGINS, *settings, *_SECLUDED]
         self.config = config = load_config(config_path, settings)
         self.journal_path = data_dir / FILE_NAME
         self._name = config.station.name
@@ -52,14 +54,15 @@ class WireStage:
             plant = stack.enter_context(closing(PlantProcess(config_path, settings, seed)))
             self.plant: PlantControl = plant
             config = load_config(config_path, [*settings, *logins])
-            mqtt = config.mqtt.model_copy(update={"port": 0})
+            mqtt = config.mqtt.model_copy(update={"host": "127.0.0.1", "port": 0})
             self._broker = stack.enter_context(closing(EmbeddedBroker(config.model_copy(update={"mqtt": mqtt}))))
             stack.callback(self._kill)
             self._connections = stack.enter_context(ExitStack())
             endpoint = self._broker.endpoint
             login = f'username="{endpoint.username}", password="{endpoint.password}"'
-            own = [each for each in settings if not each.startswith("mqtt.")]
-            self._settings = [*own, *plant.overrides(), f'mqtt={{host="127.0.0.1", port={endpoint.port}, {login}}}']
+            broker = f'mqtt={{host="127.0.0.1", port={endpoint.port}, {login}}}'
+            self._settings, self._stand_ins = list(settings), [*_SECLUDED, *plant.overrides(), broker]
+            self._simulated = plant.ports
             self._watch = self._client(next(iter(config.users)))
             self._start()
             self._stack = stack.pop_all()
@@ -144,8 +147,12 @@ class WireStage:
         return self._clients[user]
 
     def _start(self) -> None:
+        settings = [*self._settings, *self._stand_ins]
+        for name, device in load_config(self._config_path, settings).devices.items():
+            if (device.serial or device.port) != self._simulated.get(name):
+                raise ValueError(f"devices.{name}: the simulated plant was built without it, or on another line")
         command = [sys.executable, "-P", "-m", "tools", "run", str(self._config_path), "--data", str(self._data_dir)]
-        command += [word for setting in self._settings for word in ("--set", setting)]
+        command += [word for setting in settings for word in ("--set", setting)]
         self._watch.status = {}
         with (self._data_dir.parent / LOG_NAME).open("ab") as log:
             self._controller = subprocess.Popen(command, stdout=log, stderr=log)

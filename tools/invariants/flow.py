@@ -3,8 +3,8 @@
 from typing import Any
 
 from plant_sim.plant import Plant
-from tools.soak.history import History
-from tools.soak.site import Pipe
+from tools.invariants.history import History
+from tools.invariants.site import Pipe
 
 _PERMISSIVES = ("estop_healthy", "grounded", "probe_dry", "arm_in_place")
 _TRICKLE_M3_H = 0.05

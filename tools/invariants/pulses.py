@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from tools.soak.history import STARTS, History, Payload
-from tools.soak.site import Pipe
+from tools.invariants.history import STARTS, History, Payload
+from tools.invariants.site import Pipe
 
 _COUNT_ALARMS = ("counter_reset", "counter_jump")
 _METER_FAULTS = ("offset", "fault", "lost_a_pct", "lost_b_pct")

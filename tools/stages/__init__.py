@@ -1,0 +1,1 @@
+"""Where a scenario is played: a station and its plant, on a virtual clock or as real processes."""
