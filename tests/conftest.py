@@ -1,4 +1,5 @@
 import logging
+from contextlib import ExitStack
 
 import pytest
 import structlog
@@ -12,6 +13,12 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.CRITICAL))
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
 
 
 @pytest.fixture

@@ -43,8 +43,7 @@ def restore(backup_dir: Path, data_dir: Path, replace: bool = False, published_h
                     raise InputError(f"{backup.path}: not restored, since it fails verification: {faults}")
                 if not replace and (loss := _loss(data_dir, copy)):
                     raise InputError(f"{data_dir}: not restored: {loss}. With --replace it is set aside all the same")
-            if os.geteuid() == 0:  # or the controller's user could not write it
-                os.chown(draft, data_dir.stat().st_uid, data_dir.stat().st_gid)
+            _hand_over(draft, data_dir)
             aside = _set_aside(data_dir)
             draft.replace(data_dir / FILE_NAME)
             os.fsync(folder)
@@ -82,6 +81,14 @@ def _set_aside(data_dir: Path) -> Path | None:
         return None
     aside = data_dir / "replaced" / f"{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}"
     aside.mkdir(parents=True)
+    for folder in (aside.parent, aside):
+        _hand_over(folder, data_dir)
     for path in present:
         path.rename(aside / path.name)
     return aside
+
+
+def _hand_over(path: Path, data_dir: Path) -> None:
+    """What root makes goes to the folder's owner, or the controller's user could not write it."""
+    if os.geteuid() == 0:
+        os.chown(path, data_dir.stat().st_uid, data_dir.stat().st_gid, follow_symlinks=False)

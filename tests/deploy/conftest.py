@@ -1,18 +1,11 @@
 import re
 import sys
-from contextlib import ExitStack
 from io import BytesIO, TextIOWrapper
 from types import SimpleNamespace
 
 import pytest
 
 from tools.cli.main import main
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as opened:
-        yield opened
 
 
 @pytest.fixture

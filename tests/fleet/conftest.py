@@ -3,9 +3,9 @@ from contextlib import closing
 import pytest
 
 from tests.fleet.scada import Codec
-from tests.wire.conftest import bench, mosquitto, stack
+from tests.wire.conftest import bench, mosquitto
 
-__all__ = ["bench", "mosquitto", "stack"]
+__all__ = ["bench", "mosquitto"]
 
 
 @pytest.fixture(scope="session")

@@ -1,15 +1,7 @@
-from contextlib import ExitStack
-
 import pytest
 
 from tests.programs import Mosquitto
 from tests.wire.bench import Bench
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as stack:
-        yield stack
 
 
 @pytest.fixture

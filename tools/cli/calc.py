@@ -34,6 +34,7 @@ def calc(
     """Do a standard's calculation from files, with no station."""
     from controller.calc.jobs import calculate_files, write_example
     from controller.calc.kind import load_kind
+    from controller.calc.table_export import table_csv, write_table_csv
 
     describe = load_kind(kind).describe
     if example is not None:
@@ -48,6 +49,8 @@ def calc(
     if form is not None and not (pdf or xlsx):
         raise InputError("--form chooses what goes into --pdf or --xlsx; give one of them")
     result, notes = calculate_files(kind, job, rows)
+    if csv is not None:
+        table_csv(result)  # a result that has no table is refused before any file is written
     if pdf or xlsx or lang != "ru":
         from controller.forms import documents
 
@@ -55,8 +58,6 @@ def calc(
         others = [*_inputs(job), *filter(None, (rows, csv))]
         write_forms(partial(documents.from_result, kind, result, lang=lang, form=form), pdf, xlsx, others)
     if csv is not None:
-        from controller.calc.table_export import write_table_csv
-
         write_table_csv(result, csv)
         notes.append(f"Wrote {csv}" + (", but the calibration has breaches" if result["breaches"] else ""))
     for note in notes:
