@@ -1,7 +1,7 @@
 """Time, injected, so that the same station runs on a real or a virtual clock."""
 
 import time
-from datetime import datetime
+from datetime import date, datetime
 from typing import Protocol
 
 
@@ -32,3 +32,7 @@ class SystemClock:
 
 def stamp(clock: Clock) -> str:
     return clock.wall().isoformat(timespec="milliseconds")
+
+
+def today(clock: Clock) -> date:
+    return clock.wall().date()

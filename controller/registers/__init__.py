@@ -1,1 +1,1 @@
-"""What the whole station keeps, one package a register."""
+"""What the whole station keeps, with a package for each register."""

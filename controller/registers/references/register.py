@@ -7,7 +7,9 @@ from controller.agents.agent import METROLOGISTS, Action, Request
 from controller.agents.context import Context
 from controller.calc.jobs import calculate_data
 from controller.calc.references import Reference
+from controller.clock import today
 from controller.core.unit import Refusal
+from controller.registers.certified import Certified
 from controller.registers.references.commands import AddReference, VerifyMeasure, WithdrawReference
 
 MAX_REFERENCES = 500
@@ -21,18 +23,14 @@ def for_job(entry: Entry) -> dict[str, Any]:
     return {key: entry[key] for key in Reference.model_fields if entry.get(key) is not None}
 
 
-class References:
-    """A `Register`."""
-
+class References(Certified):
     def __init__(self, context: Context) -> None:
-        self.revision = 0
+        super().__init__(context, "references", MAX_REFERENCES)
         self.actions = {
             "add_reference": Action(AddReference, METROLOGISTS, self._add),
             "withdraw_reference": Action(WithdrawReference, METROLOGISTS, self._withdraw),
             "verify_measure": Action(VerifyMeasure, METROLOGISTS, self._verify),
         }
-        self._context = context
-        self._entries: dict[str, Entry] = {}
 
     def take(self, ids: Sequence[str]) -> list[Entry]:
         """These references, if every one may be used today."""
@@ -40,18 +38,9 @@ class References:
         for entry in entries:
             if not entry["fit"]:
                 raise Refusal("reference_unfit", f"{entry['reference']} may not be used: see record {entry['seq']}")
-            if entry["valid_until"] < self._today():
+            if self._has_passed(entry["valid_until"]):
                 raise Refusal("reference_expired", f"{entry['reference']} was valid until {entry['valid_until']}")
         return entries
-
-    def view(self) -> dict[str, Any]:
-        return {"references": list(self._entries.values())}
-
-    def snapshot(self) -> dict[str, Any]:
-        return dict(self._entries)
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self._entries = dict(saved)
 
     def _add(self, request: Request, fields: AddReference) -> None:
         self._enter(request, "reference", {"event": "added"}, fields.model_dump(mode="json", exclude_none=True))
@@ -63,10 +52,9 @@ class References:
     def _verify(self, request: Request, fields: VerifyMeasure) -> None:
         if fields.reference in fields.references:
             raise Refusal("invalid_field", "references: a measure cannot be verified against itself")
-        if fields.valid_until.isoformat() < self._today():
-            raise Refusal("out_of_range", "valid_until: it is in the past")
+        self._require_ahead(fields.valid_until.isoformat())
         used = self.take(fields.references)
-        job = {"date": self._today(), **fields.job}
+        job = {"date": today(self._context.clock).isoformat(), **fields.job}
         if used:
             job["references"] = [for_job(entry) for entry in used]
         standards = [entry for entry in used if entry["kind"] == "measure"]
@@ -92,23 +80,17 @@ class References:
         request.reply |= {key: result[key] for key in ("verdict", "capacity_dm3", "certificate", "breaches")}
 
     def _enter(self, request: Request, kind: str, facts: dict[str, Any], entry: Entry) -> None:
-        earlier = self._entries.get(entry["reference"])
-        if earlier is None and len(self._entries) >= MAX_REFERENCES:
-            raise Refusal("register_full", f"The register holds {MAX_REFERENCES} references")
+        reference = entry["reference"]
+        earlier = self._place_for(reference)
         if earlier and earlier["kind"] != entry["kind"]:
-            raise Refusal("invalid_field", f"reference: {entry['reference']} is already a {earlier['kind']}")
-        fields = {"command_id": request.id, "user": request.user, "reference": entry["reference"], **facts}
-        seq = request.reply["seq"] = self._context.books.record(kind, None, fields | {"entry": entry})["seq"]
-        self._entries[entry["reference"]] = entry | {"seq": seq}
-        self.revision += 1
+            raise Refusal("invalid_field", f"reference: {reference} is already a {earlier['kind']}")
+        seq = self._record(request, kind, {"reference": reference, **facts, "entry": entry})
+        self._keep(reference, entry | {"seq": seq})
 
     def _find(self, reference: str) -> Entry:
         if reference not in self._entries:
             raise Refusal("unknown_reference", f"{reference} is not in the register")
         return self._entries[reference]
-
-    def _today(self) -> str:
-        return self._context.clock.wall().date().isoformat()
 
 
 def _standard_capacity(standards: list[Entry], job: dict[str, Any], rows: list[dict[str, Any]]) -> dict[str, Any]:

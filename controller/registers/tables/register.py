@@ -12,6 +12,7 @@ from controller.core.unit import Refusal
 from controller.journal.reader import JournalError
 from controller.metrology import car_number
 from controller.metrology.capacity_table import CapacityTable
+from controller.registers.certified import Certified
 from controller.registers.tables.commands import ApproveTable, WithdrawTable
 from controller.registers.tables.sources import RECORD_KIND, Candidate, candidate
 
@@ -42,25 +43,23 @@ class ApprovedTable:
         return {key: getattr(self, key) for key in _NOTED}
 
 
-class Tables:
-    """A `Register`. Call it with the books' lock held."""
+class Tables(Certified):
+    """Call it with the books' lock held."""
 
     def __init__(self, context: Context) -> None:
-        self.revision = 0
+        super().__init__(context, "tables", MAX_TABLES)
         self.actions = {
             "approve_table": Action(ApproveTable, METROLOGISTS, self._approve),
             "withdraw_table": Action(WithdrawTable, METROLOGISTS, self._withdraw),
         }
         self.approved_in = lru_cache(_CACHED_TABLES)(self._read)
         """The version that a record approved, by its seq, whatever has become of it since."""
-        self._context = context
-        self._entries: dict[str, Entry] = {}
         self._subscribers: list[Callable[[], None]] = []
 
     def take(self, name: str) -> ApprovedTable:
         """The table, if it may be used today."""
         entry = self._in_service(name)
-        if entry["valid_until"] < self._today():
+        if self._has_passed(entry["valid_until"]):
             raise Refusal("table_expired", f"The table {entry['name']} was valid until {entry['valid_until']}")
         return self.approved_in(entry["seq"])
 
@@ -81,19 +80,8 @@ class Tables:
         """It is called after each approval and each withdrawal."""
         self._subscribers.append(callback)
 
-    def view(self) -> dict[str, Any]:
-        return {"tables": list(self._entries.values())}
-
-    def snapshot(self) -> dict[str, Any]:
-        return dict(self._entries)
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self._entries = dict(saved)
-
     def _approve(self, request: Request, fields: ApproveTable) -> None:
-        earlier = self._entries.get(spelling(fields.name))
-        if earlier is None and len(self._entries) >= MAX_TABLES:
-            raise Refusal("register_full", f"The register holds {MAX_TABLES} names")
+        earlier = self._place_for(spelling(fields.name))
         found = candidate(fields, self._context)
         _check_car(fields.name, found)
         if found.breaches and not fields.despite_breaches:
@@ -116,20 +104,19 @@ class Tables:
         }
         facts = {"replaces_seq": earlier and earlier["seq"], "source_seq": fields.source_seq, "car": found.car}
         facts |= {"breaches": found.breaches, "levels_mm": data.levels_mm, "volumes_dm3": data.volumes_dm3}
-        seq = self._record(request, "approved", entry | facts | found.working)
+        seq = self._record(request, RECORD_KIND, {"event": "approved"} | entry | facts | found.working)
         void_seq = earlier["void_before_seq"] if earlier else 0
-        self._keep(entry | {"seq": seq, "withdrawn_seq": None, "void_before_seq": void_seq})
+        self._announce(entry | {"seq": seq, "withdrawn_seq": None, "void_before_seq": void_seq})
         request.reply |= {key: entry[key] for key in ("name", "version", "valid_until", "capacity_m3")}
 
     def _withdraw(self, request: Request, fields: WithdrawTable) -> None:
         entry = self._in_service(fields.name)
         facts = {"name": entry["name"], "version": entry["version"], "approved_seq": entry["seq"]}
-        seq = self._record(request, "withdrawn", facts | {"reason": fields.reason})
-        self._keep(entry | {"withdrawn_seq": seq, "void_before_seq": seq})
+        seq = self._record(request, RECORD_KIND, {"event": "withdrawn", **facts, "reason": fields.reason})
+        self._announce(entry | {"withdrawn_seq": seq, "void_before_seq": seq})
 
-    def _keep(self, entry: Entry) -> None:
-        self._entries[spelling(entry["name"])] = entry
-        self.revision += 1
+    def _announce(self, entry: Entry) -> None:
+        self._keep(spelling(entry["name"]), entry)
         for callback in self._subscribers:
             callback()
 
@@ -138,8 +125,7 @@ class Tables:
         limit_pct = fields.error_limit_pct or found.error_limit_pct
         if valid_until is None:
             raise Refusal("invalid_field", "valid_until: give the last day on which the table may be used")
-        if valid_until < self._today():
-            raise Refusal("out_of_range", f"valid_until: {valid_until} is in the past")
+        self._require_ahead(valid_until)
         if limit_pct is None:
             raise Refusal("invalid_field", "error_limit_pct: give the error limit from the table's title page")
         return {"valid_until": valid_until, "error_limit_pct": limit_pct}
@@ -152,12 +138,6 @@ class Tables:
         if len(vessels) > 1:
             raise Refusal("invalid_field", f"name: {fields.name} cannot be the name of both a tank's table and a car's")
         return vessels[0] if vessels else None
-
-    def _record(self, request: Request, event: str, facts: dict[str, Any]) -> int:
-        fields = {"command_id": request.id, "user": request.user, "event": event, **facts}
-        seq: int = self._context.books.record(RECORD_KIND, None, fields)["seq"]
-        request.reply["seq"] = seq
-        return seq
 
     def _in_service(self, name: str) -> Entry:
         entry = self._entries.get(spelling(name))
@@ -176,9 +156,6 @@ class Tables:
             return ApprovedTable(table, vessel=record["vessel"], **{key: record[key] for key in _NOTED})
         except (KeyError, TypeError, ValueError) as error:
             raise JournalError(f"The table of record {seq} is lost or damaged; run `naliv journal verify`") from error
-
-    def _today(self) -> str:
-        return self._context.clock.wall().date().isoformat()
 
 
 def _check_car(name: str, found: Candidate) -> None:

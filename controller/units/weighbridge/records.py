@@ -3,7 +3,7 @@
 from typing import Any
 
 from controller.agents.context import Context
-from controller.clock import stamp
+from controller.clock import stamp, today
 from controller.config.units.weighbridge import WeighbridgeConfig
 from controller.journal.chain import Record
 from controller.metrology.rounding import exact, exact_sum, half_up
@@ -44,7 +44,7 @@ class Recorder:
         }
 
     def is_in_date(self) -> bool:
-        return self._context.clock.wall().date() <= self._config.certificate.valid_until
+        return today(self._context.clock) <= self._config.certificate.valid_until
 
     def note(self, kind: str, fields: dict[str, Any]) -> Record:
         return self._context.books.record(kind, self._name, fields | self.scale_facts())
