@@ -119,7 +119,8 @@ def test_any_command_at_any_time_is_answered(small, method):
     for _ in range(300):
         action = chance.choice([*actions, "resume", "resume"])
         work.rig.plant.set(f"{CAR}.pour_l", chance.choice([0.0] * 12 + [10.0, 300.0]))
-        assert work.send(action, **some.get(action, {}))["accepted"] in (True, False)
+        reply = work.send(action, **some.get(action, {}))
+        assert reply["accepted"] or reply["message"]
         work.rig.run(chance.choice((0, 0.1, 1, 4)))
         json.dumps(work.rig.state("cal1"), allow_nan=False)
     assert not work.rig.station.core.halted

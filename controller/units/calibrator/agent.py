@@ -1,4 +1,4 @@
-"""A calibrator's agent: it brings the guide, the pilot and the view together."""
+"""A calibrator's agent: it brings the commands, the pilot and the view together."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from controller.agents.context import Context
 from controller.config.units.calibrator import CalibratorConfig
 from controller.core.calibrator.faults import ALARMS
 from controller.units.calibrator import states, yearly
+from controller.units.calibrator.filling import Filling
 from controller.units.calibrator.guide import Guide
 from controller.units.calibrator.pilot import Pilot
 from controller.units.calibrator.procedure import Procedure
@@ -16,7 +17,8 @@ class CalibratorAgent:
     """An `Agent`."""
 
     def __init__(self, pilot: Pilot, config: CalibratorConfig, context: Context) -> None:
-        self.actions = Guide(pilot, config, context).actions | yearly.actions(pilot.unit.name, context)
+        self.actions = Guide(pilot, config, context).actions | Filling(pilot, context).actions
+        self.actions |= yearly.actions(pilot.unit.name, context)
         self.alarm_words = ALARMS
         self._pilot = pilot
         self._context = context

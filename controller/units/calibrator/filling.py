@@ -1,4 +1,4 @@
-"""The commands that move liquid, or stop it. Nothing moves until the journal holds the command."""
+"""The commands that run the pump or move liquid, or stop them. Nothing moves until the journal holds the command."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,6 +21,7 @@ _MOST_FILLS = 200  # to one dose
 class Filling:
     def __init__(self, pilot: Pilot, context: Context) -> None:
         self.actions = {
+            "calibration_leak_test": Action(NoFields, METROLOGISTS, self._leak_test),
             "calibration_fill": Action(NoFields, METROLOGISTS, self._fill),
             "calibration_pour": Action(commands.Pour, METROLOGISTS, self._pour),
             "calibration_sample": Action(commands.Sample, METROLOGISTS, self._sample),
@@ -35,28 +36,6 @@ class Filling:
         self._context = context
         self._pauses = 0
 
-    def under_way(self, *steps: str) -> Procedure:
-        """The calibration, if it is at one of these steps; with none, at any."""
-        procedure = self._pilot.procedure
-        if procedure is None:
-            raise Refusal("no_calibration", "No calibration is under way")
-        procedure.expect(*steps or states.TRANSITIONS)
-        return procedure
-
-    def note(self, request: Request, step: str, facts: dict[str, Any]) -> None:
-        request.reply["seq"] = self._pilot.note(step, {"command_id": request.id, "user": request.user, **facts})
-
-    def test_on_commit(self, request: Request) -> None:
-        procedure, pauses = self._pilot.procedure, self._pauses
-
-        def begin() -> None:
-            if procedure and procedure is self._pilot.procedure and pauses == self._pauses:
-                with suppress(Refusal):  # the state shows what stands in the way
-                    procedure.expect(states.LEAK_TEST)
-                    self._pilot.tell("test")
-
-        self._on_commit(request, begin)
-
     def _on_commit(self, request: Request, act: Callable[[], None]) -> None:
         def committed() -> None:
             self._pilot.uncommitted -= 1
@@ -69,8 +48,23 @@ class Filling:
         self._pilot.uncommitted += 1
         request.on_commit, request.on_failure = committed, failed
 
+    def _leak_test(self, request: Request, _: NoFields) -> None:
+        procedure, pauses = self._pilot.under_way(states.LEAK_TEST), self._pauses
+        with self._context.scan.hold() as now_ms:
+            if not self._unit.machine.allows("test"):
+                raise Refusal("busy", "The leak test is running")
+            self._unit.check_ready(now_ms)
+
+        def begin() -> None:
+            with suppress(Refusal):  # the state shows what stands in the way
+                if self._pilot.under_way(states.LEAK_TEST) is procedure and pauses == self._pauses:
+                    self._pilot.tell("test")
+
+        self._pilot.note_command(request, "leak_test_start", {})
+        self._on_commit(request, begin)
+
     def _fill(self, request: Request, _: NoFields) -> None:
-        procedure = self.under_way(states.READY)
+        procedure = self._pilot.under_way(states.READY)
         self._check_ready(procedure)
         with self._context.scan.hold():
             level_mm = self._pilot.level_mm()
@@ -78,11 +72,13 @@ class Filling:
                 raise Refusal("not_empty", f"The gauge reads {level_mm:.1f} mm: empty the car, and zero the gauge")
             self._pilot.tell("accept", zero=True)
         procedure.move("fill", uninterrupted=True)
-        self.note(request, "fill", {"level_mm": round(level_mm, 2), "limit_level_mm": procedure.car.limit_mm})
+        self._pilot.note_command(
+            request, "fill", {"level_mm": round(level_mm, 2), "limit_level_mm": procedure.car.limit_mm}
+        )
         self._on_commit(request, self._pilot.go)
 
     def _pour(self, request: Request, fields: commands.Pour) -> None:
-        procedure = self.under_way(states.FILLING)
+        procedure = self._pilot.under_way(states.FILLING)
         if procedure.method != "measures":
             raise Refusal("wrong_step", "This calibration doses by meter")
         if procedure.hold or procedure.unread or procedure.sample_due() or procedure.full():
@@ -96,11 +92,11 @@ class Filling:
         if fields.duration_s:
             fills = [fill | {"duration_s": fields.duration_s / len(fills)} for fill in fills]
         procedure.fills, procedure.unread = [*procedure.fills, *fills], True
-        self.note(request, "pour", fields.model_dump())
+        self._pilot.note_command(request, "pour", fields.model_dump())
         self._pilot.go()
 
     def _sample(self, request: Request, fields: commands.Sample) -> None:
-        procedure = self.under_way(states.FILLING)
+        procedure = self._pilot.under_way(states.FILLING)
         if not procedure.sample_due():
             raise Refusal("wrong_step", "No sample is due")
         facts = {"command_id": request.id, "user": request.user, "source": "typed"}
@@ -142,16 +138,16 @@ class Filling:
         self._go_on(request, procedure, "continue", {"reason": fields.reason, "accepted_breaches": breaches} | levels)
 
     def _end_fill(self, request: Request, fields: commands.Reasoned) -> None:
-        procedure = self.under_way(states.FILLING)
+        procedure = self._pilot.under_way(states.FILLING)
         if len(procedure.rows) < railcar.MIN_DOSES:
             raise Refusal("too_early", f"A table needs at least {railcar.MIN_DOSES} doses")
         procedure.ended_early = True
-        self.note(request, "end_fill", {"reason": fields.reason, "level_mm": procedure.level_mm})
+        self._pilot.note_command(request, "end_fill", {"reason": fields.reason, "level_mm": procedure.level_mm})
         self._pilot.tell("halt")
         self._pilot.go()
 
     def _halted(self) -> Procedure:
-        procedure = self.under_way()
+        procedure = self._pilot.under_way()
         if procedure.hold is None:
             raise Refusal("not_paused", "The filling is not halted")
         self._check_ready(procedure)
@@ -171,6 +167,6 @@ class Filling:
         return {"level_before_mm": round(self._unit.mark[0], 2), "level_mm": round(self._pilot.level_mm(), 2)}
 
     def _go_on(self, request: Request, procedure: Procedure, step: str, facts: dict[str, Any]) -> None:
-        self.note(request, step, facts | {"held_for": procedure.hold})
+        self._pilot.note_command(request, step, facts | {"held_for": procedure.hold})
         procedure.hold = None
         self._on_commit(request, self._pilot.go)

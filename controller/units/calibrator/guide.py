@@ -1,19 +1,17 @@
-"""The commands that lead a metrologist through a car's calibration. Each one leaves a record."""
+"""The commands of a car's calibration that move nothing: its start, its findings, and its end."""
 
-from collections.abc import Callable
 from typing import Any
 
 from controller.agents.agent import METROLOGISTS, Action, NoFields, Request
 from controller.agents.context import Context
 from controller.calc.jobs import calculate_data
 from controller.calc.railcar_table import RailcarJob
+from controller.clock import today
 from controller.config.units.calibrator import CalibratorConfig
 from controller.core.unit import Refusal
 from controller.metrology.railcar_dosing import LEAK_TEST_MIN
 from controller.registers.references.register import References
-from controller.schema import Strict
 from controller.units.calibrator import commands, states
-from controller.units.calibrator.filling import Filling
 from controller.units.calibrator.job import check_repeats, plan_job
 from controller.units.calibrator.pilot import Pilot
 from controller.units.calibrator.procedure import Procedure
@@ -21,21 +19,15 @@ from controller.units.calibrator.procedure import Procedure
 
 class Guide:
     def __init__(self, pilot: Pilot, config: CalibratorConfig, context: Context) -> None:
-        self._filling = filling = Filling(pilot, context)
-        handlers: dict[str, tuple[type[Strict], Callable[[Request, Any], None]]] = {
-            "start": (commands.Start, self._start),
-            "step": (commands.Step, self._step),
-            "leak_test": (NoFields, self._leak_test),
-            "dome": (commands.Dome, self._dome),
-            "correct": (commands.Correction, self._correct),
-            "base_height": (commands.BaseHeight, self._base_height),
-            "finish": (NoFields, self._finish),
-            "abandon": (commands.Reasoned, self._abandon),
-        }
         self.actions = {
-            f"calibration_{name}": Action(model, METROLOGISTS, act) for name, (model, act) in handlers.items()
+            "calibration_start": Action(commands.Start, METROLOGISTS, self._start),
+            "calibration_step": Action(commands.Step, METROLOGISTS, self._step),
+            "calibration_dome": Action(commands.Dome, METROLOGISTS, self._dome),
+            "calibration_correct": Action(commands.Correction, METROLOGISTS, self._correct),
+            "calibration_base_height": Action(commands.BaseHeight, METROLOGISTS, self._base_height),
+            "calibration_finish": Action(NoFields, METROLOGISTS, self._finish),
+            "calibration_abandon": Action(commands.Reasoned, METROLOGISTS, self._abandon),
         }
-        self.actions |= filling.actions
         self._pilot = pilot
         self._config = config
         self._context = context
@@ -44,17 +36,17 @@ class Guide:
         if self._pilot.procedure:
             raise Refusal("busy", "A calibration is under way")
         used = self._context.register(References).take(fields.references)
-        job, breaches = plan_job(fields, self._config, used, self._context.clock.wall().date().isoformat())
+        job, breaches = plan_job(fields, self._config, used, today(self._context.clock).isoformat())
         meter = self._config.meter if fields.method == "meter" else None
         dynamic = meter is not None and fields.mode == "dynamic"
         started_seq = self._context.books.last_seq + 1
         self._pilot.procedure = Procedure(started_seq, job, used, dynamic, meter.counts_per_dm3() if meter else None)
         self._pilot.tell("begin", method=fields.method)
-        self._filling.note(request, "start", {"job": job, "mode": fields.mode, "breaches": breaches})
+        self._pilot.note_command(request, "start", {"job": job, "mode": fields.mode, "breaches": breaches})
         request.reply["breaches"] = breaches
 
     def _step(self, request: Request, fields: commands.Step) -> None:
-        procedure = self._filling.under_way(fields.step)
+        procedure = self._pilot.under_way(fields.step)
         keys: dict[str, object] = {f"{fields.step}_ok": fields.ok}
         event = "positive" if fields.ok else "negative"
         if fields.step == states.LEAK_TEST and fields.ok:
@@ -64,29 +56,20 @@ class Guide:
             event = "has_dome" if RailcarJob.model_validate(procedure.job).limit_level_mm() is None else event
         self._pilot.tell("halt")
         procedure.move(event, **keys)
-        self._filling.note(request, fields.step, {"ok": fields.ok, "note": fields.note})
+        self._pilot.note_command(request, fields.step, {"ok": fields.ok, "note": fields.note})
         if not fields.ok:
             self._conclude(request, procedure, calculate_data("railcar-table", procedure.job, []))
 
-    def _leak_test(self, request: Request, _: NoFields) -> None:
-        self._filling.under_way(states.LEAK_TEST)
-        with self._context.scan.hold() as now_ms:
-            if not self._pilot.unit.machine.allows("test"):
-                raise Refusal("busy", "The leak test is running")
-            self._pilot.unit.check_ready(now_ms)
-        self._filling.note(request, "leak_test_start", {})
-        self._filling.test_on_commit(request)
-
     def _dome(self, request: Request, fields: commands.Dome) -> None:
-        procedure = self._filling.under_way(states.DOME)
+        procedure = self._pilot.under_way(states.DOME)
         check_repeats(dome_height_mm=fields.dome_height_mm)
         procedure.move("measured", dome_height_mm=fields.dome_height_mm)
         request.reply["limit_level_mm"] = procedure.car.limit_mm
-        self._filling.note(request, "dome", fields.model_dump())
+        self._pilot.note_command(request, "dome", fields.model_dump())
 
     def _correct(self, request: Request, fields: commands.Correction) -> None:
         """Only what was typed in can be corrected."""
-        procedure = self._filling.under_way(states.FILLING, states.BASE_HEIGHT, states.REVIEW)
+        procedure = self._pilot.under_way(states.FILLING, states.BASE_HEIGHT, states.REVIEW)
         if fields.dose > len(procedure.rows):
             raise Refusal("out_of_range", f"dose: there are {len(procedure.rows)}")
         new, row = fields.model_dump(exclude={"dose", "reason"}, exclude_none=True), procedure.rows[fields.dose - 1]
@@ -95,25 +78,25 @@ class Guide:
             raise Refusal("invalid_field", f"What this dose has to correct: {', '.join(sorted(typed)) or 'nothing'}")
         facts = {"dose": fields.dose, "old": {key: row[key] for key in new}, "new": new, "reason": fields.reason}
         procedure.amend(fields.dose, new)
-        self._filling.note(request, "correct", facts)
+        self._pilot.note_command(request, "correct", facts)
         procedure.corrections = [*procedure.corrections, facts | {"seq": request.reply["seq"]}]
 
     def _base_height(self, request: Request, fields: commands.BaseHeight) -> None:
-        procedure = self._filling.under_way(states.BASE_HEIGHT, states.REVIEW)
+        procedure = self._pilot.under_way(states.BASE_HEIGHT, states.REVIEW)
         check_repeats(base_height_mm=fields.base_height_mm, base_height_opposite_mm=fields.base_height_opposite_mm)
         keys = fields.model_dump() | {"base_height_level_mm": procedure.level_mm}
         result = calculate_data("railcar-table", procedure.job | keys, procedure.job_rows())
         procedure.move("taped", **keys)
-        self._filling.note(request, "base_height", keys)
+        self._pilot.note_command(request, "base_height", keys)
         request.reply |= {key: result[key] for key in ("base_height_mm", "capacity_m3", "breaches", "warnings")}
 
     def _finish(self, request: Request, _: NoFields) -> None:
-        procedure = self._filling.under_way(states.REVIEW)
+        procedure = self._pilot.under_way(states.REVIEW)
         self._conclude(request, procedure, calculate_data("railcar-table", procedure.job, procedure.job_rows()))
 
     def _abandon(self, request: Request, fields: commands.Reasoned) -> None:
-        procedure = self._filling.under_way()
-        self._filling.note(
+        procedure = self._pilot.under_way()
+        self._pilot.note_command(
             request, "abandon", {"reason": fields.reason, "job": procedure.job, "rows": procedure.job_rows()}
         )
         self._end()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from controller.agents.agent import Request
 from controller.agents.context import Context
 from controller.calc.railcar_table import RailcarJob
 from controller.calc.railcar_table.conditions import liquid_range_c
@@ -30,6 +31,14 @@ class Pilot:
         self._context = context
         self._samples_c: list[float] = []
 
+    def under_way(self, *steps: str) -> Procedure:
+        """The calibration, if it is at one of these steps; with none, at any."""
+        if self.procedure is None:
+            raise Refusal("no_calibration", "No calibration is under way")
+        if steps and self.procedure.step not in steps:
+            raise Refusal("wrong_step", f"The calibration is at the step {self.procedure.step}")
+        return self.procedure
+
     def tell(self, action: str, **fields: Any) -> None:
         with self._context.scan.hold() as now_ms:
             self._context.core.command(self.unit.name, {"action": action, **fields}, now_ms)
@@ -37,6 +46,9 @@ class Pilot:
     def note(self, step: str, facts: dict[str, Any]) -> int:
         fields = {"started_seq": self.procedure.started_seq if self.procedure else None, "step": step, **facts}
         return int(self._context.books.record("car_calibration_step", self.unit.name, fields)["seq"])
+
+    def note_command(self, request: Request, step: str, facts: dict[str, Any]) -> None:
+        request.reply["seq"] = self.note(step, {"command_id": request.id, "user": request.user, **facts})
 
     def halt(self, reason: str, **facts: Any) -> None:
         """Shut the valves, and wait for someone to resume. The first reason stands."""

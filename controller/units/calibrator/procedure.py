@@ -58,14 +58,8 @@ class Procedure:
             raise Refusal("wrong_step", "The dome's height has not been measured")
         return car
 
-    def expect(self, *steps: str) -> None:
-        if self.step not in steps:
-            raise Refusal("wrong_step", f"The calibration is at the step {self.step}")
-
     def move(self, event: str, **keys: object) -> None:
         """Go to the next step, with further keys for the job."""
-        if event not in states.TRANSITIONS[self.step]:
-            self.expect()
         self.step = states.TRANSITIONS[self.step][event]
         self.job = self.job | keys
 
