@@ -18,15 +18,6 @@ from controller.units.calibrator.states import TRANSITIONS as CALIBRATION_STEPS
 from controller.units.weighbridge.trains import FAULTS
 
 ROOT = Path(__file__).parents[2]
-COVERED = (
-    *("controller/*.py", "controller/core/*.py", "controller/queries/*.py"),
-    *("controller/core/post/*.py", "controller/units/post/**/*.py", "controller/registers/references/*.py"),
-    *("controller/core/weighbridge/*.py", "controller/units/weighbridge/*.py", "controller/registers/cars/*.py"),
-    "controller/registers/consignments/*.py",
-    *("controller/core/tank/*.py", "controller/units/tank/*.py", "controller/registers/tables/*.py"),
-    *("controller/core/calibrator/*.py", "controller/units/calibrator/*.py"),
-)
-"""The sources whose refusals and records the pages show."""
 ALARM_TABLES = (
     *("controller.station.office.STATION_ALARMS", "controller.core.post.faults.ALARMS"),
     *("controller.units.post.seal.ALARMS", "controller.units.post.standing.ALARMS"),
@@ -43,7 +34,8 @@ ENTRIES = [
     for entry in json.loads(path.read_text(), object_pairs_hook=list)
 ]
 WORDS = {key: texts for key, texts in ENTRIES if not key.startswith("~")}
-SOURCE = "\n".join(path.read_text() for pattern in COVERED for path in ROOT.glob(pattern))
+SOURCE = "\n".join(path.read_text() for path in ROOT.glob("controller/**/*.py") if path.parent.name != "board")
+"""All whose refusals and records the pages show. A board has no HMI."""
 
 
 def lacking(prefix, codes):
@@ -70,7 +62,7 @@ def test_every_alarm_has_its_text_and_what_to_do(table):
 def test_every_refusal_has_its_text():
     reasons = re.findall(r'(?:Refusal\(|[ (]refused\(\s*[\w.]+,)\s*"(\w+)"', SOURCE)
     obstacles = re.findall(r'return "(\w+)", ', (ROOT / "controller/core/post/post.py").read_text())
-    assert {"seal_closed", "no_proposal", "unknown_query", "bad_input"} <= {*reasons, *obstacles}
+    assert {"seal_closed", "no_proposal", "unknown_query", "bad_input", "forbidden"} <= {*reasons, *obstacles}
     assert lacking("refusal.", reasons + obstacles) == []
 
 
@@ -85,7 +77,10 @@ def test_every_state_of_a_line_reason_of_a_tank_and_step_of_a_calibration_has_it
     reasons = {*tank.ALARMS, tank.DRAWING, tank.OUT_OF_SERVICE, "no_level", "no_table", "table_expired"}
     assert lacking("value.", reasons - {*tank.WARNINGS}) == []
     guide = "".join(path.read_text() for path in ROOT.glob("controller/units/calibrator/*.py"))
-    steps = {*CALIBRATION_STEPS, *re.findall(r'(?:note|_go_on)\((?:\s*request, (?:procedure, )?)?"(\w+)"', guide)}
+    steps = {
+        *CALIBRATION_STEPS,
+        *re.findall(r'(?:note|note_command|_go_on)\((?:\s*request, (?:procedure, )?)?"(\w+)"', guide),
+    }
     assert {"dose", "abandon", "continue"} <= steps
     assert set(lacking("value.car_calibration_step.", steps)) & set(lacking("value.", steps)) == {"over"}
     assert lacking("action.", re.findall(r'"(calibration_\w+|check_base_height)"', guide)) == []
