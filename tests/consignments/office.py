@@ -40,11 +40,13 @@ class Office:
     def weigh(self, car, side, mass_t, mode="static", **scale):
         station = self.rig.station
         fields = {"car": car, "side": side, "mass_t": mass_t, "mode": mode, "by_hand": False, "scale": SCALE | scale}
-        seq = station.registers["cars"].enter("bridge", fields | {"weighed_at": self.rig.clock.wall().isoformat()})[
-            "seq"
-        ]
+        fields["weighed_at"] = self.rig.clock.wall().isoformat()
+        seq = station.registers["cars"].enter("bridge", fields)["seq"]
         station.clerk.tick()
         return seq
+
+    def void(self, seq):
+        return self.rig.send("correct_weighing", None, seq=seq, void=True, reason="a man on the bridge")["seq"]
 
     def trip(self, car, empty_t=24.23, loaded_t=63.5):
         return self.weigh(car, "empty", empty_t), self.weigh(car, "loaded", loaded_t)

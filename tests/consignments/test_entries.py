@@ -37,6 +37,11 @@ def test_a_refusal_names_the_cause_and_changes_nothing(office, rig):
     assert len(rig.records("consignment_entry")) == 1
 
 
+def test_a_works_own_car_is_the_same_car_in_either_case(office):
+    office.do("open", method="weighing", job=HEADING, rows=["a1"], own_numbers=True)
+    assert office.ask("add", rows=["A1"], own_numbers=True)["reason"] == "duplicate_car"
+
+
 def test_a_value_can_be_taken_away_and_a_car_removed(office, rig):
     office.open_weighed({"car": A, "seals": "S1"}, B, laboratory={"air_c": 20, "accredited": True})
     office.do("correct", job={"laboratory": {"air_c": None}}, rows=[{"car": A, "seals": None}], reason="not ours")

@@ -80,14 +80,47 @@ def test_between_two_trips_the_operator_chooses(office):
     assert [car["gross_t"] for car in office.do("account")["result"]["cars"]] == [39.315, 60.068]
 
 
-def test_a_voided_weighing_is_let_go_and_its_replacement_taken(office, rig):
+def test_a_voided_weighing_is_let_go_and_its_replacement_taken(office):
     empty_seq, _ = office.trip(A, empty_t=30)
     office.open_weighed(A)
     office.do("account")
-    assert rig.send("correct_weighing", None, seq=empty_seq, void=True, reason="a man on the bridge")["accepted"]
+    office.void(empty_seq)
     assert office.car(A)["needs"] == ["empty_t"]
     office.weigh(A, "empty", 24.23)
     assert office.do("account")["gross_t"] == 39.315
+
+
+def test_a_correction_is_followed_also_once_the_car_has_come_again(office):
+    empty_seq, _ = office.trip(A)
+    office.open_weighed(A)
+    office.do("account")
+    office.trip(A, 25, 85)
+    office.void(empty_seq)
+    assert (office.car(A)["needs"], office.view()["open"][0]["result_is_current"]) == (["empty_t"], False)
+
+
+def test_a_correction_outdates_the_final_result_that_rests_on_it_until_that_is_worked_out_again(office, rig):
+    def outdated():
+        return {each["consignment"]: each["outdated_by"] for each in office.view()["closed"]}
+
+    empty_seq, _ = office.trip(A, empty_t=30)
+    unused_seq, _ = office.trip(B)
+    for number in ("007", "008"):
+        office.open_weighed(A, consignment=number, **LABORATORY)
+        office.do("account", number)
+        office.trip(A)
+    rig.crash()
+    office.void(unused_seq)
+    assert outdated() == {"007": None, "008": None}
+    revision = rig.station.registers["consignments"].revision
+    seq = office.void(empty_seq)
+    assert rig.station.registers["consignments"].revision > revision
+    rig.crash()
+    assert outdated() == {"007": seq, "008": None}
+    office.do("reopen", reason="a voided weighing")
+    assert office.car(A)["needs"] == ["empty_t"]
+    office.do("enter", rows=[{"car": A, "empty_t": 24.23}])
+    assert (office.do("account")["gross_t"], outdated()) == (39.315, {"007": None, "008": None})
 
 
 def test_a_typed_weight_is_marked_and_replaces_the_bridges_only_with_a_reason(office):

@@ -88,15 +88,15 @@ def test_a_cargo_over_the_capacity_is_flagged(yard, loaded_t, codes):
 
 def test_a_wrong_number_is_corrected_by_a_new_record(yard):
     told = []
-    yard.rig.station.registers["cars"].subscribe(told.append)
+    yard.rig.station.registers["cars"].subscribe(lambda _, cars: told.extend(cars))
     seq = enter(yard, "empty", 24, car=OTHER)["seq"]
-    days = yard.rig.records("weighing")
+    before = yard.rig.records("weighing")
     enter(yard, "loaded", 84)
     yard.rig.run(1)
     assert yard.rig.send("correct_weighing", None, seq=seq, car=CAR, reason="misread")["accepted"]
     assert told == [OTHER, CAR, OTHER, CAR]
     original, _, correction = yard.rig.records("weighing")
-    assert [original] == days
+    assert [original] == before
     assert (correction["corrects"], correction["weighed_at"]) == (seq, original["weighed_at"])
     assert (correction["by_hand"], correction["match"]["cargo_t"]) == (True, 60)
     days_later(yard, 1)

@@ -19,8 +19,10 @@ MAX_WEIGHINGS = 20_000
 SHOWN_CARS = 200
 
 _UNSAID = dict.fromkeys(("car", "capacity_t", "new_trip", "train_seq", "position", "axles", "speed_km_h", "reading"))
-_KEPT = ("seq", "first_seq", "car", "side", "mass_t", "mode", "by_hand", "train_seq", "position", "scale")
-_KEPT_TOO = ("speed_km_h", "capacity_t", "new_trip", "trip", "void")
+_KEPT = (
+    *("seq", "first_seq", "car", "side", "mass_t", "mode", "by_hand", "train_seq", "position", "scale"),
+    *("speed_km_h", "capacity_t", "new_trip", "trip", "void"),
+)
 _SHOWN = ("seq", "time", "mass_t", "mode", "by_hand", "train_seq", "bridge")
 _OF_EVERY_RECORD = ("seq", "kind", "station", "unit", "time", "software_version", "hash", "prev_hash")
 
@@ -40,7 +42,7 @@ class Cars:
         self._context = context
         self._newest: dict[int, Weighing] = {}  # each weighing as last corrected, by its first record, oldest first
         self._by_car: dict[str, list[int]] = {}  # the car that changed last comes last
-        self._subscribers: list[Callable[[str], None]] = []
+        self._subscribers: list[Callable[[Record, list[str]], None]] = []
 
     def weighings(self, car: str) -> Trip:
         """The car's current trip.
@@ -51,8 +53,8 @@ class Cars:
         """
         return self._trip(car, [self._newest[seq] for seq in self._by_car.get(car, ())])
 
-    def subscribe(self, callback: Callable[[str], None]) -> None:
-        """Be told a car's number, under the books' lock, whenever its `weighings` have changed."""
+    def subscribe(self, callback: Callable[[Record, list[str]], None]) -> None:
+        """Be told each weighing's record, and the cars that it concerns: two, if it corrects a number."""
         self._subscribers.append(callback)
 
     def latest(self, first_seq: int) -> Weighing | None:
@@ -65,17 +67,14 @@ class Cars:
         seq = books.last_seq + 1
         fields = _UNSAID | {"first_seq": seq, "corrects": None, "void": False, "reason": None} | fields
         weighing = _index_entry(fields | {"seq": seq, "unit": bridge, "trip": None})
-        car, earlier = weighing["car"], self._newest.get(weighing["first_seq"])
-        before = {each: self.weighings(each) for each in (earlier and earlier["car"], car) if each}
+        earlier = self._newest.get(weighing["first_seq"], weighing)
         match: dict[str, Any] = {"trip": None, "match": None, "flags": []}
         if _counts(weighing):
             match = self._match(weighing)
         record = books.record("weighing", bridge, fields | match)
         self._index(weighing | {"trip": match["trip"]})
-        for each, trip in before.items():
-            if self.weighings(each) != trip:
-                for callback in self._subscribers:
-                    callback(each)
+        for callback in self._subscribers:
+            callback(record, [car for car in dict.fromkeys((earlier["car"], weighing["car"])) if car])
         return record
 
     def view(self) -> dict[str, Any]:
@@ -193,7 +192,7 @@ class Cars:
 
 
 def _index_entry(record: Record) -> Weighing:
-    return {key: record[key] for key in (*_KEPT, *_KEPT_TOO)} | {"time": record["weighed_at"], "bridge": record["unit"]}
+    return {key: record[key] for key in _KEPT} | {"time": record["weighed_at"], "bridge": record["unit"]}
 
 
 def _counts(weighing: Weighing) -> bool:

@@ -37,8 +37,9 @@ def changes_of(consignment: Consignment, job: Keys, rows: list[Keys]) -> Changes
 
 def require_new(consignment: Consignment, rows: list[Keys], own_numbers: bool) -> None:
     require_once(rows)
+    listed = {car.casefold() for car in consignment.rows}
     for car in (row["car"] for row in rows):
-        if car in consignment.rows:
+        if car.casefold() in listed:
             raise Refusal("duplicate_car", f"car {car}: it is already in the consignment {consignment.number}")
         if not own_numbers and (fault := car_number.fault(car)):
             raise Refusal("bad_car_number", f"car {car}: {fault}")

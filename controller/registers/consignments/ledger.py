@@ -1,6 +1,7 @@
 """The consignments that are under way and the last ones that were closed, and the writing of their records."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import structlog
@@ -33,7 +34,11 @@ class Ledger:
         self.weights = Weights(context.register(Cars))
         self._dips = Dips(context.register(Tables))
         self._reopened: dict[str, int] = {}
+        self._weighings_in = lru_cache(MAX_CLOSED)(self._read_weighings)
         self._context = context
+
+    def under_way(self) -> list[Consignment]:
+        return [review.consignment for review in self.open.values()]
 
     def enter(self, consignment: Consignment, event: str, changes: Changes, facts: Keys) -> Record:
         """Record an entry, with the weighings or the tables that its cars take."""
@@ -63,11 +68,22 @@ class Ledger:
             )
         if consignment.state in ("final", "cancelled"):
             del self.open[consignment.number]
-            self.closed = [consignment.heading(), *self.closed[: MAX_CLOSED - 1]]
+            self.closed = [consignment.heading() | {"outdated_by": None}, *self.closed[: MAX_CLOSED - 1]]
         elif consignment.number not in self.open:
             self.open[consignment.number] = Review(consignment, self._dips)
             self.closed = [each for each in self.closed if each["opened_seq"] != consignment.opened_seq]
         return record
+
+    def outdate(self, correction: Record) -> bool:
+        """Mark the listed final results that rest on the weighing which this record corrects, if any do."""
+        seq, before = correction["corrects"], self.closed
+
+        def rests_on_it(each: Keys) -> bool:
+            may = (each["state"], each["method"]) == ("final", "weighing") and each["last_seq"] > seq
+            return may and seq in self._weighings_in(each["last_seq"])
+
+        self.closed = [each | {"outdated_by": correction["seq"]} if rests_on_it(each) else each for each in before]
+        return self.closed != before
 
     def follower_of(self, final: Record) -> int | None:
         """The seq of the record that reopened this final result, as far as the last reopenings show."""
@@ -87,6 +103,14 @@ class Ledger:
             except JournalError as error:
                 log.error("a consignment cannot be read", consignment=number, problem=str(error))
                 self.unreadable[number] = last_seq
+
+    def _read_weighings(self, result_seq: int) -> set[int]:
+        try:
+            weighings = (self._context.record(result_seq) or {})["weighings"]
+            return {seq for sides in weighings.values() for seq in sides.values() if seq}
+        except (JournalError, KeyError) as error:
+            log.error("a consignment's result cannot be read", seq=result_seq, problem=str(error))
+            return set()
 
     def _news(self, consignment: Consignment, rows: list[Keys]) -> dict[str, Keys]:
         news = {}

@@ -4,7 +4,9 @@ from typing import Any
 
 from controller.agents.agent import OPERATORS, Action, Request
 from controller.agents.context import Context
+from controller.clock import today
 from controller.core.unit import Refusal
+from controller.journal.chain import Record
 from controller.registers.cars.commands import MAX_TRAIN_CARS
 from controller.registers.cars.register import Cars
 from controller.registers.consignments import commands, entries
@@ -38,13 +40,13 @@ class Consignments:
         }
         self._context = context
         self._ledger = Ledger(context)
-        context.register(Cars).subscribe(lambda car: self._follow("weighing", car))
+        context.register(Cars).subscribe(self._weighed)
         context.register(Tables).subscribe(lambda: self._follow("dip", None))
 
     def view(self) -> dict[str, Any]:
         ledger = self._ledger
-        under_way = [review.view() for review in ledger.open.values()]
-        return {"open": under_way, "closed": ledger.closed, "unreadable": list(ledger.unreadable)}
+        views = [review.view() for review in ledger.open.values()]
+        return {"open": views, "closed": ledger.closed, "unreadable": list(ledger.unreadable)}
 
     def snapshot(self) -> dict[str, Any]:
         return self._ledger.snapshot()
@@ -107,8 +109,7 @@ class Consignments:
         if consignment.result and consignment.result_is_current():
             awaiting = ", ".join(consignment.result["awaiting"])
             raise Refusal("no_change", f"Record {consignment.seqs[-1]} is its result until it has {awaiting}")
-        today = self._context.clock.wall().date().isoformat()
-        facts = self._ledger.open[consignment.number].account(request.user, today)
+        facts = self._ledger.open[consignment.number].account(request.user, today(self._context.clock).isoformat())
         self._ledger.record(consignment, RESULT, {"command_id": request.id, "user": request.user} | facts)
         self._ledger.weights.spend(consignment)
         self.revision += 1
@@ -125,6 +126,8 @@ class Consignments:
         self._require_place(consignment)
         self._require_room(len(consignment.rows))
         self._write(request, consignment, "reopened", Changes(), reason=fields.reason)
+        self._ledger.refresh(consignment, consignment.rows)
+        request.reply["problems"] = self._ledger.open[consignment.number].problems()
 
     def _last_final_seq(self, fields: commands.Reopen) -> int:
         record = (self._context.record(fields.result_seq) if fields.result_seq else None) or {}
@@ -149,9 +152,15 @@ class Consignments:
         if review := self._ledger.open.get(consignment.number):
             request.reply["problems"] = review.problems()
 
+    def _weighed(self, record: Record, cars: list[str]) -> None:
+        for car in cars:
+            self._follow("weighing", car)
+        if record["corrects"]:
+            self.revision += self._ledger.outdate(record)
+
     def _follow(self, method: str, car: str | None) -> None:
         """Take what is new from the register of cars, for one car, or from that of tables, for all."""
-        for consignment in [review.consignment for review in self._ledger.open.values()]:
+        for consignment in self._ledger.under_way():
             if consignment.method == method and (car is None or car in consignment.rows):
                 self.revision += self._ledger.refresh(consignment, consignment.rows if car is None else [car])
 
@@ -172,7 +181,7 @@ class Consignments:
 
     def _require_free(self, consignment: Consignment, cars: list[str]) -> None:
         """Until a consignment has a result, its cars' next readings are its own."""
-        for other in (review.consignment for review in self._ledger.open.values()):
+        for other in self._ledger.under_way():
             if other is not consignment and other.method == consignment.method:
                 busy = [car for car in cars if car in other.rows and car not in other.car_results]
                 if busy:
@@ -185,7 +194,7 @@ class Consignments:
             raise Refusal("register_full", f"{MAX_OPEN} consignments are open; finish or cancel one")
 
     def _require_room(self, cars: int) -> None:
-        if cars + sum(len(review.consignment.rows) for review in self._ledger.open.values()) > MAX_OPEN_CARS:
+        if cars + sum(len(each.rows) for each in self._ledger.under_way()) > MAX_OPEN_CARS:
             raise Refusal("register_full", f"The open consignments may have {MAX_OPEN_CARS} cars; finish one")
 
     def _editable(self, number: str) -> Consignment:
