@@ -227,6 +227,17 @@ def test_cars_are_numbered_before_or_after_and_then_matched(make_yard):
         assert (trip["empty"]["mode"], trip["loaded"]["train_seq"]) == ("train", loaded["seq"])
 
 
+def test_a_train_names_its_own_weighings_while_a_consignment_takes_them(make_yard):
+    yard = make_yard("sim.cars=3", "sim.speed_km_h=8")
+    rig, numbers = yard.rig, yard.truth()["numbers"]
+    assert rig.send("consignment_open", None, method="weighing", job={"direction": "receipt"}, rows=numbers)["accepted"]
+    yard.send("expect", cars=numbers)
+    train = send_train(rig)
+    assert [car["seq"] for car in train["cars"]] == [each["seq"] for each in rig.records("weighing")]
+    assert [car["car"] for car in yard.state()["last_train"]["cars"]] == numbers
+    assert [car for entry in rig.records("consignment_entry") for car in entry["taken"]] == numbers
+
+
 @pytest.fixture
 def indicated(make_yard, tmp_path):
     path = tmp_path / "indicator.toml"

@@ -62,20 +62,15 @@ class Cars:
         return self._newest.get(first_seq)
 
     def enter(self, bridge: str, fields: dict[str, Any]) -> Record:
-        """Record a weighing, with how it matches the car's other one."""
-        books = self._context.books
-        seq = books.last_seq + 1
-        fields = _UNSAID | {"first_seq": seq, "corrects": None, "void": False, "reason": None} | fields
-        weighing = _index_entry(fields | {"seq": seq, "unit": bridge, "trip": None})
-        earlier = self._newest.get(weighing["first_seq"], weighing)
-        match: dict[str, Any] = {"trip": None, "match": None, "flags": []}
-        if _counts(weighing):
-            match = self._match(weighing)
-        record = books.record("weighing", bridge, fields | match)
-        self._index(weighing | {"trip": match["trip"]})
-        for callback in self._subscribers:
-            callback(record, [car for car in dict.fromkeys((earlier["car"], weighing["car"])) if car])
-        return record
+        return self.enter_all(bridge, [fields])[0]
+
+    def enter_all(self, bridge: str, weighings: list[dict[str, Any]]) -> list[Record]:
+        """Record weighings under the next seqs, with none between: subscribers, who record too, are told afterwards."""
+        entered = [self._enter(bridge, fields) for fields in weighings]
+        for record, cars in entered:
+            for callback in self._subscribers:
+                callback(record, cars)
+        return [record for record, _ in entered]
 
     def view(self) -> dict[str, Any]:
         return {"cars": [self._summary(car) for car in islice(reversed(self._by_car), SHOWN_CARS)]}
@@ -94,6 +89,18 @@ class Cars:
                 continue
             if weighing["first_seq"] == weighing["seq"] or weighing["first_seq"] in self._newest:
                 self._index(weighing)
+
+    def _enter(self, bridge: str, fields: dict[str, Any]) -> tuple[Record, list[str]]:
+        """The record, with how it matches the car's other weighing; and the cars that it concerns."""
+        books = self._context.books
+        seq = books.last_seq + 1
+        fields = _UNSAID | {"first_seq": seq, "corrects": None, "void": False, "reason": None} | fields
+        weighing = _index_entry(fields | {"seq": seq, "unit": bridge, "trip": None})
+        earlier = self._newest.get(weighing["first_seq"], weighing)
+        match = self._match(weighing) if _counts(weighing) else {"trip": None, "match": None, "flags": []}
+        record = books.record("weighing", bridge, fields | match)
+        self._index(weighing | {"trip": match["trip"]})
+        return record, [car for car in dict.fromkeys((earlier["car"], weighing["car"])) if car]
 
     def _trip(self, car: str, history: list[Weighing]) -> Trip:
         oldest = next(iter(self._newest), 0)  # half of a forgotten trip must not pair with half of the next

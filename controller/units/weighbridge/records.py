@@ -53,13 +53,7 @@ class Recorder:
         return self.weighing(at_rest(reading, self.scale_facts()["scale"]) | said)
 
     def weighing(self, given: dict[str, Any]) -> Record:
-        fields: dict[str, Any] = {"car": None, "side": None, "mass_t": None, "mode": "static", "by_hand": False}
-        fields |= {"faults": []} | given
-        if fields["side"] is None and fields["mass_t"] is not None:
-            light = fields["mass_t"] < self._config.empty_below_t * (fields.get("axles") or 4) / 4
-            fields["side"] = "empty" if light else "loaded"
-        fields |= {"valid": fields["mass_t"] is not None, "weighed_at": stamp(self._context.clock)}
-        return self._cars.enter(self._name, fields | self.scale_facts())
+        return self._cars.enter(self._name, self._completed(given))
 
     def train(self, reading: Reading, expected: dict[str, Any] | None) -> Record:
         """The train's record, and behind it one weighing for each of its cars."""
@@ -81,10 +75,21 @@ class Recorder:
             "settings": settings,
         }
         record = self.note("train", order | fields)
+        weighings = []
         for car, found, said in zip(cars, train.cars, listed, strict=True):
             raw = {"weight_kg": found.weight_kg, "parts": found.parts} if car["valid"] else None
-            self.weighing(order | car | said | {"mode": mode, "train_seq": seq, "reading": raw})
+            weighings.append(self._completed(order | car | said | {"mode": mode, "train_seq": seq, "reading": raw}))
+        self._cars.enter_all(self._name, weighings)
         return record
+
+    def _completed(self, given: dict[str, Any]) -> dict[str, Any]:
+        fields: dict[str, Any] = {"car": None, "side": None, "mass_t": None, "mode": "static", "by_hand": False}
+        fields |= {"faults": []} | given
+        if fields["side"] is None and fields["mass_t"] is not None:
+            light = fields["mass_t"] < self._config.empty_below_t * (fields.get("axles") or 4) / 4
+            fields["side"] = "empty" if light else "loaded"
+        fields |= {"valid": fields["mass_t"] is not None, "weighed_at": stamp(self._context.clock)}
+        return fields | self.scale_facts()
 
 
 def at_rest(reading: Reading, scale: dict[str, Any]) -> dict[str, Any]:
