@@ -1,5 +1,7 @@
 """A page in the browser, used as a person would: by what its buttons and fields say."""
 
+from datetime import date, timedelta
+
 from tests.programs import PATIENCE_S
 
 PANEL = {"width": 1024, "height": 768}
@@ -10,6 +12,10 @@ QUICK_HANDS = """{
   window.setTimeout = (work, ms, ...rest) => later(work, ms === 600 ? 0 : ms, ...rest);
 }"""
 """A script for long procedures: no wait between two commands. The guard against a double tap has its own test."""
+
+
+def in_days(days):
+    return (date.today() + timedelta(days=days)).isoformat()
 
 
 class Screen:
@@ -58,6 +64,9 @@ class Screen:
                 field.select_option(str(text))
             else:
                 field.fill(str(text))
+
+    def upload(self, *paths):
+        self.main.locator("[type=file]").set_input_files(paths)
 
     def simulate(self, button):
         """Press a button of the simulator panel, for the unit whose page is open. Returns what the panel says."""

@@ -1,16 +1,10 @@
 """A metrologist's work, in Chromium against the demo."""
 
-from datetime import date, timedelta
-
 import pytest
 from playwright.sync_api import expect
 
 from controller.calc.jobs import write_example
-from tests.hmi.screen import QUICK_HANDS
-
-
-def in_days(days):
-    return (date.today() + timedelta(days=days)).isoformat()
+from tests.hmi.screen import QUICK_HANDS, in_days
 
 
 def dose(screen):
@@ -80,13 +74,13 @@ def test_a_measure_from_uploaded_files_and_what_falls_due(demo, visit, tmp_path)
     screen = visit("metrologist", "measure", lang="ru")
     good = table.read_text()
     table.write_text(good.replace("19.2", "warm"))
-    screen.main.locator("[type=file]").set_input_files([job, table])
+    screen.upload(job, table)
     expect(screen.main.get_by_role("alert")).to_contain_text("measure.csv: row 3")
     table.write_text(good.replace(",30,60", ",10,60"))
-    screen.main.locator("[type=file]").set_input_files([job, table])
+    screen.upload(job, table)
     expect(screen.main.get_by_role("alert")).to_contain_text("капел")  # the breach of the drip time, in Russian
     table.write_text(good)
-    screen.main.locator("[type=file]").set_input_files([job, table])
+    screen.upload(job, table)
     expect(screen.main.get_by_role("alert")).to_have_count(0)
     screen.fill(reference="M-17", valid_until=in_days(10))
     screen.press("Внести в журнал и реестр")

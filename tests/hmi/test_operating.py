@@ -155,6 +155,22 @@ def test_every_page_fits_a_phone_in_russian_with_stop_in_sight(operator, visit):
     assert operator.wait(lambda: operator.record_of(reply), PATIENCE_S)["outcome"] == "stopped"
 
 
+def test_a_loads_replay_with_its_flow_valves_and_states(demo, operator, visit):
+    reply = operator.send("dispense", "asn1", volume_l=300)
+    record = operator.wait(lambda: operator.record_of(reply), PATIENCE_S)
+    screen = visit("viewer", f"record/{record['seq']}")
+    screen.press("Replay it")
+    expect(screen.main).to_contain_text("The outputs and the record are the same.")
+    expect(screen.main.locator(".plot canvas")).to_have_count(2)
+    expect(screen.main.locator(".lane").first).to_contain_text("Full flow")
+
+    def open_px(name):
+        return screen.main.locator(".lane", has_text=name).locator(".on").first.bounding_box()
+
+    low, high = open_px("Low-flow valve"), open_px("High-flow valve")
+    assert low["x"] < high["x"] < high["x"] + high["width"] < low["x"] + low["width"]
+
+
 def test_typed_numbers(visit):
     texts = {"2 000,5": 2000.5, "1.002": 1.002, ",5": 0.5, "−3,5": -3.5, "7,": 7, " 12 ": 12}
     texts |= dict.fromkeys(["", ",", "1,2,3", "1.000,5", "20 00", "1e3", "0x10", "12 л", "Infinity"])

@@ -13,8 +13,8 @@ from tests.hmi.screen import PHONE, QUICK_HANDS
 def cross(demo, operator, screen, button):
     operator.wait(lambda: operator.state("bridge1") == "idle", 120)
     before = len(demo.records("train"))
-    numbers = screen.simulate(button)["numbers"]
-    return numbers, demo.until(lambda: demo.records("train")[before:])[0]
+    screen.simulate(button)
+    return demo.until(lambda: demo.records("train")[before:])[0]
 
 
 def test_a_weighed_train_becomes_a_shipment_with_a_final_result_and_its_journal(demo, operator, visit, tmp_path):
@@ -28,9 +28,9 @@ def test_a_weighed_train_becomes_a_shipment_with_a_final_result_and_its_journal(
     screen.fill(cars=" ".join(numbers))
     screen.press("Expect these cars")
     expect(screen.main.locator(".expected li")).to_have_text(numbers)
-    _, empty = cross(demo, operator, screen, "empty_train")
+    empty = cross(demo, operator, screen, "empty_train")
     expect(screen.main.locator("tbody tr")).to_contain_text(numbers)
-    _, loaded = cross(demo, operator, screen, "loaded_train")
+    loaded = cross(demo, operator, screen, "loaded_train")
     expect(screen.main.locator("tbody tr")).to_contain_text([f"{car['mass_t']:.2f}" for car in loaded["cars"]])
     screen.main.locator("[data-action=number_cars] [name=cars]").fill("\n".join(numbers))
     screen.press("Give the numbers")
@@ -49,7 +49,7 @@ def test_a_weighed_train_becomes_a_shipment_with_a_final_result_and_its_journal(
     table = tmp_path / "waybill.csv"
     table.write_text(f"Вагон;Масса по накладной\n{numbers[0]};{cargo_t[0] + 2:.2f}\n".replace(".", ","))
     screen.unfold("Add cars")
-    screen.main.locator("[type=file]").set_input_files(table)
+    screen.upload(table)
     screen.press("Enter the values of listed cars: 1")
     screen.main.locator("tr", has_text=numbers[1]).click()
     screen.fill(seals="0012", sampled="true")
@@ -79,6 +79,17 @@ def test_a_weighed_train_becomes_a_shipment_with_a_final_result_and_its_journal(
     }
     assert {final["net_t"], *numbers} <= cells
 
+    assert operator.send("correct_weighing", None, seq=loaded["cars"][0]["seq"], void=True)["accepted"]
+    expect(screen.main.get_by_role("alert").first).to_contain_text("corrected after the final result")
+    screen.unfold("Reopen it")
+    screen.fill(reason="a voided weighing")
+    screen.press("Reopen it for correction")
+    expect(screen.main).to_contain_text("Cars that lack values: 1")
+    screen.unfold("Cancel the consignment")
+    screen.main.locator("[data-action=consignment_cancel] [name=reason]").fill("enough")
+    screen.press("Cancel the consignment")
+    expect(screen.main.locator(".badge")).to_have_text("cancelled")
+
 
 def test_one_car_at_rest_and_its_correction_in_russian_on_a_phone(demo, visit):
     screen = visit("operator", "bridge/bridge1", lang="ru", size=PHONE, script=QUICK_HANDS)
@@ -86,6 +97,9 @@ def test_one_car_at_rest_and_its_correction_in_russian_on_a_phone(demo, visit):
     expect(screen.main).to_contain_text("На весах нет вагона")
     expect(screen.button("Взвесить")).to_be_disabled()
     screen.simulate("loaded_car")
+    screen.fill(car="x1")
+    screen.press("Взвесить")
+    expect(screen.main.get_by_role("alert")).to_contain_text("Номер вагона состоит только из цифр")
     screen.fill(car="5012 3455")
     screen.press("Взвесить")
     expect(screen.main.get_by_role("alert")).to_contain_text("Вагон 50123455: не сходится контрольная цифра")
@@ -113,7 +127,7 @@ def test_a_dipped_receipt_with_an_impossible_reading_put_right(demo, visit, tmp_
     screen.press("Открыть партию")
     table = tmp_path / "cars.csv"
     table.write_text("Вагон;Тип;Температура\n52000015;P;20\n")
-    screen.main.locator("[type=file]").set_input_files(table)
+    screen.upload(table)
     screen.press("Добавить новые вагоны: 1")
     limits = {"level_mm": 2, "density_kg_m3": "0,5", "temperature_c": "0,2", "computer_pct": "0,05"}
     screen.fill(rod="steel", density_method="laboratory", declared_density_kg_m3=950)
@@ -131,19 +145,3 @@ def test_a_dipped_receipt_with_an_impossible_reading_put_right(demo, visit, tmp_
     screen.press("Исправить")
     screen.press("Рассчитать предварительно")
     expect(screen.main.locator(".totals")).to_contain_text("47,500")  # 50 m³ at 20 °C, of 950 kg/m³
-
-
-def test_a_loads_replay_with_its_flow_valves_and_states(demo, operator, visit):
-    reply = operator.send("dispense", "asn1", volume_l=300)
-    record = operator.wait(lambda: operator.record_of(reply), 120)
-    screen = visit("viewer", f"record/{record['seq']}")
-    screen.press("Replay it")
-    expect(screen.main).to_contain_text("The outputs and the record are the same.")
-    expect(screen.main.locator(".plot canvas")).to_have_count(2)
-    expect(screen.main.locator(".lane").first).to_contain_text("Full flow")
-
-    def open_px(name):
-        return screen.main.locator(".lane", has_text=name).locator(".on").first.bounding_box()
-
-    low, high = open_px("Low-flow valve"), open_px("High-flow valve")
-    assert low["x"] < high["x"] < high["x"] + high["width"] < low["x"] + low["width"]

@@ -5,15 +5,11 @@ import re
 from playwright.sync_api import expect
 
 from controller.calc.jobs import write_example
-from tests.hmi.test_metrology import in_days
+from tests.hmi.screen import in_days
 
 
 def approved(demo, name):
     return demo.until(lambda: [each for each in demo.records("calibration_table") if each["name"] == name])[0]
-
-
-def upload(screen, *files):
-    screen.main.locator("[type=file]").set_input_files(files)
 
 
 def test_a_survey_with_a_stray_shot_is_approved_with_a_reason_falls_due_and_is_withdrawn(demo, visit, tmp_path):
@@ -23,7 +19,7 @@ def test_a_survey_with_a_stray_shot_is_approved_with_a_reason_falls_due_and_is_w
     lines[30] = f"{angles},{float(distance_mm) - 200}"
     shots.write_text("\n".join(lines))
     screen = visit("metrologist", "tables")
-    upload(screen, job, shots)
+    screen.upload(job, shots)
     expect(screen.main.get_by_role("alert").first).to_contain_text("10.2.1")
     screen.unfold("Section by section")
     expect(screen.main.locator("td .badge.alarm")).to_have_text(["▲ 30"])
@@ -46,15 +42,15 @@ def test_a_ready_table_and_a_cars_files(demo, visit, tmp_path):
     table = tmp_path / "ready.csv"
     table.write_text("level_cm;volume_m3\n0;0\n1;0,571\n2;0,5\n")
     screen = visit("metrologist", "tables", lang="ru")
-    upload(screen, table)
+    screen.upload(table)
     expect(screen.main.get_by_role("alert").first).to_contain_text("ready.csv: row 4")
     table.write_text("level_cm;volume_m3\n0;0\n1;0,571\n2;1,142\n")
-    upload(screen, table)
+    screen.upload(table)
     screen.fill(name="R-1", valid_until=in_days(400), error_limit_pct="0,25")
     screen.press("Утвердить")
     record = approved(demo, "R-1")
     assert (record["volumes_dm3"], record["error_limit_pct"]) == ([0, 571, 1142], 0.25)
-    upload(screen, *write_example("railcar-table", tmp_path))
+    screen.upload(*write_example("railcar-table", tmp_path))
     expect(screen.main.locator("[name=name]:visible")).to_have_value("50123454")
     screen.fill(valid_until=in_days(400))
     screen.press("Утвердить")
@@ -75,8 +71,7 @@ def test_the_first_steps_of_a_calibration_and_a_yearly_check(demo, visit):
     for name in ("level_gauge", "thermometer", "tape", "meter", "manometer"):
         screen.main.locator(f"[value=cal-{name}]").check()
     screen.main.get_by_label("Give the details for the protocol").check()
-    for name, text in {"verifiers.1": "First", "position.1": "Verifier", "verifiers.2": "Second"}.items():
-        screen.main.locator(f"[name='{name}']").fill(text)
+    screen.fill(**{"verifiers.1": "First", "position.1": "Verifier", "verifiers.2": "Second"})
     for button in ("Start the calibration", "Satisfactory", "Start the leak test"):
         screen.press(button)
     expect(screen.state).to_have_text("Leak test")
@@ -100,9 +95,7 @@ def test_the_first_steps_of_a_calibration_and_a_yearly_check(demo, visit):
     screen.unfold("The yearly base height check")
     readings = {"base_height_mm.1": 3410, "base_height_mm.2": "3410,5"}
     readings |= {"base_height_opposite_mm.1": 3411, "base_height_opposite_mm.2": "3410,5"}
-    for name, text in readings.items():
-        screen.main.locator(f"[name='{name}']").fill(str(text))
-    screen.fill(previous_base_height_mm=3400)
+    screen.fill(**readings, previous_base_height_mm=3400)
     screen.press("Make the act")
     expect(screen.main).to_contain_text("+0.309 (±0.1)")
     expect(screen.main.get_by_role("alert").first).to_contain_text("must be calibrated again")

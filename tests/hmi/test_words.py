@@ -91,7 +91,7 @@ def test_the_weighbridge_and_consignments_have_their_words():
     assert lacking("rail.fault.", FAULTS) + lacking("advice.", ["verification_expired"]) == []
     assert lacking("record.", ["weighing", "train", "zero", "consignment", "consignment_entry"]) == []
     assert lacking("mazut.event.", re.findall(r'_write\(request, consignment, "(\w+)"', SOURCE)) == []
-    groups = re.findall(r"\b(?:numbers|texts|flags)\((.*?)\)", (STATIC / "pages/mazut_keys.js").read_text())
+    groups = re.findall(r"\b(?:number|text|yesNo)Fields\((.*?)\)", (STATIC / "pages/mazut_keys.js").read_text())
     assert lacking("field.", re.findall(r'"([\w.]+_[\w.]+)"', " ".join(groups))) == []
 
 

@@ -1,4 +1,5 @@
 // All that a page needs, under one import.
+export * from "./lib/alarms.js";
 export * from "./lib/commands.js";
 export * from "./lib/fields.js";
 export * from "./lib/files.js";

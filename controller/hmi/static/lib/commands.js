@@ -33,6 +33,19 @@ export const StopButton = ({ send, disabled, children }) => html`
   </button>
 `;
 
+/** A row of a unit's buttons, from { action: whether it is enabled }, and their refusal. */
+export function Buttons({ unit, actions }) {
+  const [send, reply] = useCommand(unit);
+  return html`
+    <div class="row even">
+      ${Object.entries(actions).map(([action, enabled]) => html`
+        <${action === "stop" ? StopButton : CommandButton} send=${send} unit=${unit} action=${action} disabled=${!enabled} />
+      `)}
+    </div>
+    <${Refused} reply=${reply} />
+  `;
+}
+
 /**
  * Fields, and a button that sends them as `action`. `build(values)` makes the command's fields of them;
  * `done(reply)` may say what came of it. `others` are further buttons, each { label, build }.

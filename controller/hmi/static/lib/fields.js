@@ -6,6 +6,10 @@ import { coded, lang, parseNumber, t } from "./words.js";
 
 const pair = (option) => (Array.isArray(option) ? option : [option, coded("value", option)]);
 
+export const numberFields = (...names) => names.map((name) => ({ name }));
+export const textFields = (...names) => names.map((name) => ({ name, type: "text" }));
+export const yesNoFields = (...names) => names.map((name) => ({ name, type: "select", options: [[true, t("yes")], [false, t("no")]] }));
+
 /** Text, not type=number, which would take a decimal comma or refuse it by the device's locale. */
 export const NumberField = ({ name, label, text, onText, big, fault, disabled }) => html`
   <label class="field ${big ? "big" : ""}">

@@ -1,6 +1,7 @@
 // A plot that fills the width of its place.
 import { html, useEffect, useRef } from "./html.js";
-import { lang, number } from "./words.js";
+import { trend } from "./store.js";
+import { lang, number, t } from "./words.js";
 
 const STYLES = {
   line: { stroke: "#27415c", width: 2, points: { show: false } },
@@ -63,5 +64,16 @@ export function Plot({ x, series, xLabel, yLabel, xRange, yRange, xText = number
       <div ref=${place} role="img" aria-label=${yLabel}></div>
       ${xLabel && html`<span class="label">${xLabel}</span>`}
     </figure>
+  `;
+}
+
+export const inSeconds = (tick) => `${number(tick)} ${t("unit.s")}`;
+
+/** The last minutes of the number `signal` in a unit's state. `range(values)` gives the plot's [least, most]. */
+export function Trend({ unit, signal, label, height, range }) {
+  const [seconds, values] = trend(unit, signal);
+  return html`
+    <${Plot} x=${seconds} series=${[{ values }]} yLabel=${label} height=${height} whole xText=${inSeconds}
+      xRange=${[Math.min(-60, seconds[0] ?? 0), 0]} yRange=${range(values.filter((value) => value !== null))} />
   `;
 }

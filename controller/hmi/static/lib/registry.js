@@ -1,5 +1,5 @@
 // The pages, and what they bring to each other. docs/hmi.md describes a page's keys.
-import { store } from "./store.js";
+import { isAtWork, store } from "./store.js";
 
 export const pages = [];
 export const addPage = (page) => pages.push(page);
@@ -10,10 +10,10 @@ export const brought = (key, name) => pages.findLast((page) => page[key]?.[name]
 export const link = (...parts) => `#/${parts.map(encodeURIComponent).join("/")}`;
 export const go = (...parts) => (location.hash = link(...parts));
 
-/** A unit of a kind that no page knows is taken to be moving product whenever it is at work. */
+/** Unless its page says otherwise, a unit is taken to be moving product whenever it is at work. */
 export function canBeStopped(unit) {
   const state = store.states[unit];
-  return brought("kinds", state.kind)?.stoppable?.(state) ?? !["idle", "not_ready"].includes(state.state);
+  return brought("kinds", state.kind)?.stoppable?.(state) ?? isAtWork(state);
 }
 
 export function linkToUnit(unit) {

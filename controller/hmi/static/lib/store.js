@@ -1,7 +1,7 @@
 // What the station last published. Every change draws the whole page again, so a component just reads this.
 
 /** The station publishes its status and its states every second. */
-export const STALE_MS = 2400;
+const STALE_MS = 2400;
 const TREND_MS = 5 * 60_000;
 const REDRAW_MS = 30;
 
@@ -55,6 +55,7 @@ export const unitsOf = (kind) =>
     .filter((unit) => !kind || store.states[unit].kind === kind)
     .sort((one, other) => one.localeCompare(other, "en", { numeric: true }));
 
+export const isAtWork = (state) => !["idle", "not_ready"].includes(state.state);
 export const alarmsOf = (unit) => store.alarms.filter((alarm) => alarm.unit === unit);
 
 /** The station's time, in milliseconds since 1970; NaN until it has been heard. */

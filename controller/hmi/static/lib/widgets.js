@@ -79,8 +79,7 @@ export function Table({ columns, rows, onPick, compact, empty = t("nothing") }) 
   `;
 }
 
-/** A page for one unit of a kind at a time: the tabs, and `View` for the unit that is picked. */
-export function PerUnit({ page, kind, unit, View }) {
+function PerUnit({ page, kind, unit, View }) {
   const units = unitsOf(kind);
   const picked = units.includes(unit) ? unit : units[0];
   if (!picked) return html`<p class="muted">${t("nothing")}</p>`;
@@ -95,19 +94,20 @@ export function PerUnit({ page, kind, unit, View }) {
   `;
 }
 
+/** The keys of a page for one unit of a kind at a time. `View` gets the `unit` that is picked, and its `state`. */
+export const perUnit = (id, kind, View) => ({
+  id,
+  kind,
+  shown: () => unitsOf(kind).length > 0,
+  View: ({ args }) => html`<${PerUnit} page=${id} kind=${kind} unit=${args[0]} View=${View} />`,
+});
+
 export const Fold = ({ title, open, children }) =>
   html`<details class="fold" open=${open}><summary>${title}</summary><div class="stack">${children}</div></details>`;
 
 /** Where a code means another thing at another kind of unit, `<prefix>.<kind>.<code>` comes first. */
-const ofKind = (prefix, { unit, code }, otherwise) => coded(`${prefix}.${store.states[unit]?.kind}`, code, coded(prefix, code, otherwise));
-
-export const alarmText = (alarm) => ofKind("alarm", alarm, alarm.message);
-export const alarmAdvice = (alarm) => ofKind("advice", alarm, "");
-/** These show only while product moves, or only once. That one is no longer active does not prove its cause gone. */
-const UNSEEN_AT_REST = ["tank_fault", "wrong_tank", "level_mismatch", "level_frozen", "level_jump", "level_stalled", "leak", "unexpected_rise",
-  "no_flow", "low_flow", "excess_flow", "flow_unsteady", "valve_feedback", "pump_fault"];
-export const needsAdvice = (alarm) => alarm.active || UNSEEN_AT_REST.includes(alarm.code);
-export const alarmDetail = (alarm) => (alarm.detail ? (phrase(alarm.detail) ?? alarm.detail) : "");
+export const ofKind = (prefix, { unit, code }, otherwise) =>
+  coded(`${prefix}.${store.states[unit]?.kind}`, code, coded(prefix, code, otherwise));
 
 /** A refused command or query: its reason by its code, and then the station's own message, where that says more. */
 export function Refused({ reply }) {

@@ -9,7 +9,7 @@ let current = localStorage.getItem("naliv.lang") ?? (navigator.language.startsWi
 document.documentElement.lang = current;
 
 export const lang = () => current;
-export const known = (key) => words.has(key);
+const known = (key) => words.has(key);
 
 export function setLang(next) {
   current = document.documentElement.lang = next;
@@ -63,6 +63,9 @@ export function parseNumber(text) {
   const wellFormed = /^[-+]?(\d+|\d{1,3}(\s\d{3})+|(?=[.,]\d))([.,]\d*)?$/.test(tidy);
   return wellFormed ? Number(tidy.replace(/\s/g, "").replace(",", ".")) : NaN;
 }
+
+/** The parts that are there, on one line. */
+export const joined = (...parts) => parts.filter(Boolean).join(" · ");
 
 /** Dates and times are shown as the station wrote them, whatever the device's time zone. */
 export const day = (iso) => (!iso ? "—" : current === "ru" ? iso.slice(0, 10).split("-").reverse().join(".") : iso.slice(0, 10));

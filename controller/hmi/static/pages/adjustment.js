@@ -1,6 +1,6 @@
 // What is under a post's seal: its coefficients, their adjustment, and the way back.
-import { Badge, Card, CommandForm, Facts, Fold, Notice, Paged, PerUnit, REASON, RecordLink, RecordTable, Table, alarmsOf,
-  coded, html, isMetrologist, number, recorded, store, t, unitsOf, useLatest } from "../kit.js";
+import { Badge, Card, CommandForm, Facts, Fold, Notice, Paged, REASON, RecordLink, RecordTable, Table, alarmsOf, coded, html, isMetrologist,
+  number, perUnit, recorded, store, t, useLatest } from "../kit.js";
 import { Standing } from "./proving.js";
 
 const POINTS = [1, 2, 3, 4];
@@ -92,11 +92,8 @@ const Change = ({ record }) => html`
 `;
 
 export default {
-  id: "adjustment",
+  ...perUnit("adjustment", "post", Adjustment),
   group: "metrology",
-  kind: "post",
-  shown: () => unitsOf("post").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="adjustment" kind="post" unit=${args[0]} View=${Adjustment} />`,
   records: {
     adjustment: { summary: (record) => `${coded("value", record.event)} · ${record.user}: ${record.reason}`, View: Change },
     adjustment_refused: { summary: (record) => `${record.user}: ${coded("refusal", record.reason, record.message)}` },

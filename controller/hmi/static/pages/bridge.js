@@ -1,8 +1,8 @@
 // A weighbridge: the live weight, what hinders a weighing, the cars expected, and the last train.
-import { Badge, Card, CommandButton, CommandForm, Figure, Fold, Notice, PerUnit, Plot, REASON, RecordLink, Refused, alarmAdvice, alarmDetail,
-  alarmText, alarmsOf, canSend, coded, day, html, mayOperate, moment, needsAdvice, number, t, trend, unitsOf, useCommand } from "../kit.js";
-import { Correction, OWN_NUMBER, SIDE, Train, TrainRecord, WeighingRecord, carField, carList, carsField, sideField, trainSummary, weighed,
-  weighingSummary } from "./weighings.js";
+import { Badge, Buttons, Card, CommandButton, CommandForm, Figure, Fold, Notice, Obstacles, REASON, RecordLink, Refused, Trend, alarmsOf,
+  canSend, coded, day, html, joined, mayOperate, moment, number, perUnit, t, useCommand } from "../kit.js";
+import { Correction, OWN_NUMBER, Outdated, SIDE, Train, TrainRecord, WeighingRecord, carField, carList, carsField, sideField,
+  trainSummary, weighed, weighingSummary } from "./weighings.js";
 
 const EMPTY = ["idle", "off_zero", "not_ready"];
 const ROUTINE = ["no_car", "moving", "already_weighed"];
@@ -34,16 +34,13 @@ function Tile({ state }) {
   `;
 }
 
-function Obstacles({ unit, state }) {
+function Hindrances({ unit, state }) {
   const alarms = alarmsOf(unit);
   const hindrance = state.mode === "static" && !alarms.some((alarm) => alarm.active && alarm.code !== "verification_expired") && state.hindrance;
   const odd = ["off_zero", "occupied", "stopped"].includes(state.state) && !alarms.some(({ code }) => code === state.state);
   return html`
-    ${alarms.map((alarm) => html`
-      <${Notice} tone="alarm">
-        <b>${alarmText(alarm)}</b> ${alarm.detail && `(${alarmDetail(alarm)})`}<div>${needsAdvice(alarm) ? alarmAdvice(alarm) : t("alarms.gone_advice")}</div>
-      <//>
-    `)}
+    <${Obstacles} unit=${unit} />
+    ${mayOperate() && alarms.some((alarm) => !alarm.active) && html`<${Buttons} unit=${unit} actions=${{ reset: true }} />`}
     ${odd && html`<${Notice} tone="warning">${t(`bridge.do.${state.state}`)}<//>`}
     ${hindrance && html`<${Notice} tone=${ROUTINE.includes(hindrance) ? "" : "warning"}>${coded("refusal", hindrance)}<//>`}
   `;
@@ -67,7 +64,6 @@ function Controls({ unit, state }) {
 }
 
 function Live({ unit, state }) {
-  const [seconds, weights] = trend(unit, "weight_t");
   const { train, scale } = state;
   const papers = { max: number(scale.scale_max_t), min: number(scale.scale_min_t), e: number(scale.scale_e_kg), until: day(scale.instruments[0].valid_until) };
   return html`
@@ -75,15 +71,14 @@ function Live({ unit, state }) {
       <${Weight} big state=${state} />
       <p class="label">${t("bridge.papers", papers)}</p>
       ${mayOperate() ? html`<${Controls} unit=${unit} state=${state} />` : html`<p>${t("field.mode")}: ${coded("value", state.mode)}</p>`}
-      <${Obstacles} unit=${unit} state=${state} />
+      <${Hindrances} unit=${unit} state=${state} />
       ${train && html`
         <div class="figures">
           <${Figure} label=${t(train.axles !== undefined ? "bridge.axles" : "bridge.cars")} value=${train.axles ?? train.cars} />
           <${Figure} label=${t("field.speed_km_h")} value=${train.speed_km_h} decimals=${1} />
         </div>
       `}
-      <${Plot} x=${seconds} series=${[{ values: weights }]} yLabel=${t("signal.weight_t")} height=${110} whole
-        xRange=${[Math.min(-60, seconds[0] ?? 0), 0]} yRange=${[0, Math.max(30, ...weights) * 1.15]} xText=${(tick) => `${number(tick)} ${t("unit.s")}`} />
+      <${Trend} unit=${unit} signal="weight_t" label=${t("signal.weight_t")} height=${110} range=${(weights) => [0, Math.max(30, ...weights) * 1.15]} />
     <//>
   `;
 }
@@ -93,7 +88,7 @@ function Expected({ unit, state: { expected, mode, scale } }) {
   const fields = [carsField(), sideField(), OWN_NUMBER, { name: "as_train", type: "check", when: () => mode !== "static" && scale.train_limit_pct !== null }];
   if (!expected) return mayOperate() ? html`<${CommandForm} unit=${unit} action="expect" fields=${fields} build=${carList} />` : html`<p class="muted">${t("nothing")}</p>`;
   return html`
-    <p>${[t("bridge.cars_count", { count: expected.cars.length }), expected.side && coded("value", expected.side), expected.as_train && t("value.train")].filter(Boolean).join(" · ")}</p>
+    <p>${joined(t("bridge.cars_count", { count: expected.cars.length }), expected.side && coded("value", expected.side), expected.as_train && t("value.train"))}</p>
     <ol class="expected">${expected.cars.map(({ car }) => html`<li>${car ?? "?"}</li>`)}</ol>
     ${mayOperate() && html`<${CommandButton} send=${send} unit=${unit} action="expect" label=${t("bridge.clear")} /><${Refused} reply=${reply} />`}
   `;
@@ -129,6 +124,7 @@ function Bridge({ unit, state }) {
       ${atRest ? mayOperate() && html`<${Weigh} unit=${unit} state=${state} />` : html`<${Card} title=${t("bridge.expected")}>${expected}<//>`}
     </div>
     ${atRest && html`<${Fold} title=${t("bridge.expected")}>${expected}<//>`}
+    <${Outdated} />
     ${last && html`
       <${Card} title=${t("bridge.last_weighing")} aside=${html`<span>${moment(last.time)} · <${RecordLink} seq=${last.seq} /></span>`}>
         <p><b>${weighingSummary(last)}</b></p>
@@ -146,11 +142,9 @@ function Bridge({ unit, state }) {
 }
 
 export default {
-  id: "bridge",
+  ...perUnit("bridge", "weighbridge", Bridge),
   group: "rail",
   styled: true,
-  shown: () => unitsOf("weighbridge").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="bridge" kind="weighbridge" unit=${args[0]} View=${Bridge} />`,
   // A bridge moves no product, and its `stop` does not stop a train: at the foot of a page it would mislead.
   kinds: { weighbridge: { page: "bridge", Tile, stoppable: () => false } },
   records: {

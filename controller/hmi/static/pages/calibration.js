@@ -1,17 +1,17 @@
 // Calibrating a rail car by PMG 65, step by step. The calibrator's state says what is next; this page only asks for it.
-import { Breaches, Card, CommandButton, CommandForm, Facts, Figure, Fold, Notice, Paged, PerUnit, Progress, REASON, RecordForms, RecordLink,
-  RecordTable, Refused, alarmsOf, coded, day, html, isMetrologist, mayOperate, number, recorded, store, t, unitsOf, useCommand, useLatest,
-  useQuery, useState } from "../kit.js";
+import { Breaches, Buttons, Card, CommandForm, Facts, Figure, Fold, Notice, Obstacles, Paged, Progress, REASON, RecordForms, RecordTable,
+  alarmsOf, coded, html, isMetrologist, joined, mayOperate, number, numberFields, perUnit, recorded, store, t, useLatest, useQuery, useState
+  } from "../kit.js";
 import { BaseHeightResult, Start, YearlyCheck, gathered, twice } from "./calibration_forms.js";
-import { describeReference, references } from "./references.js";
+import { referenceOptions } from "./references.js";
+import { Steps, Wait, concluding, dated } from "./steps.js";
 import { Approval, Curve, TableResult } from "./table_result.js";
-import { Alarms } from "./tank.js";
 
 const STEPS = ["inspection", "leak_test", "dome", "ready", "filling", "base_height", "review"];
 
 const stepName = (step) => coded("value.car_calibration_step", step, coded("value", step));
 const holdText = (hold) => coded("calibration.hold", hold, coded("refusal", hold));
-const carOf = ({ car, type }) => [car, type && t("tables.of_type", { type })].filter(Boolean).join(" · ");
+const carOf = ({ car, type }) => joined(car, type && t("tables.of_type", { type }));
 const atWork = ({ state, calibration }) =>
   ["leak_test", "dosing", "settling"].includes(state) || (calibration?.step === "filling" && !calibration.hold);
 
@@ -28,7 +28,7 @@ function Tile({ state }) {
   const open = Object.values(valves).some(Boolean);
   const height = calibration?.limit_level_mm ? 48 * Math.max(0, Math.min(1, state.level_mm / calibration.limit_level_mm)) : 0;
   return html`
-    <span class="muted">${calibration ? [stepName(calibration.step), carOf(calibration)].filter(Boolean).join(" · ") : t("tab.calibration")}</span>
+    <span class="muted">${calibration ? joined(stepName(calibration.step), carOf(calibration)) : t("tab.calibration")}</span>
     <svg class="mimic" viewBox="0 0 270 104" role="img" aria-label=${t("calibration.mimic")}>
       ${state.methods.includes("meter") && html`
         <path class="pipe ${pump && open ? "on" : ""}" d="M0 17H195V32" />
@@ -47,8 +47,7 @@ function Tile({ state }) {
 
 /** The advised measures are filled in, and any other of the register may be added. */
 function pourForm({ fills }) {
-  const measures = references().filter((entry) => entry.kind === "measure" && entry.fit);
-  const options = measures.map((entry) => [entry.reference, describeReference(entry)]);
+  const options = referenceOptions((entry) => entry.kind === "measure" && entry.fit);
   const rows = [...fills, {}].map((fill, index) => ({ ...fill, at: index + 1 }));
   const fields = rows.flatMap(({ reference, count = 1, at }) => [
     { name: `measure_${at}`, type: "select", wide: true, options, initial: reference, label: t(reference ? "value.measure" : "calibration.another") },
@@ -67,23 +66,17 @@ const tapeForm = () => ({ fields: [...twice("base_height_mm"), ...twice("base_he
 
 function NextStep({ unit, calibration, onTaped }) {
   const { step, next, wait_s: waitS, doses, fills } = calibration;
-  const conclusion = (ok) => (values) => ({ ...values, step, ok });
   const forms = {
-    calibration_step: () => ({
-      fields: [{ name: "note", type: "text", wide: true }],
-      build: conclusion(true),
-      others: [{ label: t("proving.negative"), build: conclusion(false) }],
-    }),
+    calibration_step: () => concluding(step),
     calibration_dome: () => ({ fields: twice("dome_height_mm"), build: gathered }),
     calibration_pour: () => pourForm(calibration),
     calibration_sample: () => ({ fields: [{ name: "tank_c", required: true }] }),
     calibration_end_fill: () => ({ fields: [REASON] }),
     calibration_base_height: () => ({ ...tapeForm(), onDone: onTaped }),
   };
-  const left = `${Math.floor(waitS / 60)}:${String(waitS % 60).padStart(2, "0")}`;
   return html`
     <p data-next=${next}>${t(`calibration.do.${next === "calibration_step" ? step : next}`)}</p>
-    ${waitS > 0 && html`<${Notice}><b>${t("proving.wait", { left })}</b><//>`}
+    <${Wait} seconds=${waitS} />
     ${isMetrologist() && next.startsWith("calibration_") && html`
       <${CommandForm} key=${JSON.stringify([step, next, doses, fills])} unit=${unit} action=${next} disabled=${waitS > 0} ...${forms[next]?.()} />
     `}
@@ -91,15 +84,8 @@ function NextStep({ unit, calibration, onTaped }) {
 }
 
 function Controls({ unit, state }) {
-  const [send, reply] = useCommand(unit);
   const alarmed = alarmsOf(unit).length > 0;
-  const button = (action, enabled) => html`<${CommandButton} send=${send} unit=${unit} action=${action} disabled=${!enabled} />`;
-  return html`
-    <div class="row even">
-      ${button("resume", state.calibration?.hold && !alarmed)} ${button("reset", alarmed)}
-    </div>
-    <${Refused} reply=${reply} />
-  `;
+  return html`<${Buttons} unit=${unit} actions=${{ resume: state.calibration?.hold && !alarmed, reset: alarmed }} />`;
 }
 
 /** What is seldom needed. */
@@ -107,7 +93,7 @@ function Exceptions({ unit, calibration: { step, hold, doses, method }, onTaped,
   const fold = (action, props) => html`
     <${Fold} key=${action} title=${t(`calibration.fold.${action}`)}><${CommandForm} unit=${unit} action=${action} fields=${[REASON]} ...${props} /><//>
   `;
-  const typed = ["tank_c", ...(method === "measures" ? ["dose_c", "dose_dm3"] : [])].map((name) => ({ name }));
+  const typed = numberFields("tank_c", ...(method === "measures" ? ["dose_c", "dose_dm3"] : []));
   return [
     hold && fold("calibration_continue"),
     step === "review" && fold("calibration_base_height", { ...tapeForm(), onDone: onTaped }),
@@ -147,13 +133,12 @@ function UnderWay({ unit, state }) {
   const [taped, setTaped] = useState(null);
   const { calibration } = state;
   const steps = STEPS.filter((step) => step !== "dome" || calibration.step === "dome");
-  const at = steps.indexOf(calibration.step);
   return html`
-    <ol class="steps">${steps.map((step, index) => html`<li aria-current=${index === at}>${index < at ? "✓" : index + 1} ${stepName(step)}</li>`)}</ol>
+    <${Steps} steps=${steps} current=${calibration.step} nameOf=${stepName} />
     <div class="columns">
       <${Card} title=${stepName(calibration.step)}>
         ${calibration.hold && html`<${Notice} tone="warning"><b>${holdText(calibration.hold)}</b><//>`}
-        <${Alarms} unit=${unit} state=${state} />
+        <${Obstacles} unit=${unit} state=${state} />
         ${taped && html`
           <${Facts} facts=${[[t("field.capacity_m3"), number(taped.capacity_m3, 3)], [t("field.base_height_mm"), number(taped.base_height_mm, 1)]]} />
           <${Breaches} breaches=${taped.breaches} /><${Breaches} breaches=${taped.warnings} title=${t("tables.warnings")} />
@@ -184,40 +169,37 @@ function Finished({ record }) {
 
 function AtRest({ unit, state }) {
   const [latest, checked] = [useLatest("car_calibration", unit), useLatest("car_base_height", unit)];
-  const dated = ({ record }) => html`<span>${day(record.time)} · <${RecordLink} seq=${record.seq} /></span>`;
   return html`
-    <${Alarms} unit=${unit} state=${state} />
+    <${Obstacles} unit=${unit} state=${state} />
     ${mayOperate() && alarmsOf(unit).length > 0 && html`<${Controls} unit=${unit} state=${state} />`}
     ${isMetrologist() ? html`
       <${Fold} title=${t("calibration.new")}><${Start} unit=${unit} state=${state} /><//>
       <${Fold} title=${t("calibration.yearly")}><${YearlyCheck} unit=${unit} /><//>
     ` : html`<p class="muted">${t("metrologist_only")}</p>`}
     ${checked && checked.record.seq > (latest?.record.seq ?? 0) && html`
-      <${BaseHeightResult} result=${checked.record.result}>${dated(checked)}<${RecordForms} answer=${checked} /><//>
+      <${BaseHeightResult} result=${checked.record.result}>${dated(checked.record)}<${RecordForms} answer=${checked} /><//>
     `}
     ${latest && html`
-      <${Card} title=${t("calibration.latest")} aside=${dated(latest)}><${RecordForms} answer=${latest} /><//>
+      <${Card} title=${t("calibration.latest")} aside=${dated(latest.record)}><${RecordForms} answer=${latest} /><//>
       <${Finished} record=${latest.record} />
     `}
   `;
 }
 
 const Calibration = (props) => html`<${props.state.calibration ? UnderWay : AtRest} ...${props} />`;
-const withVerdict = (record) => [carOf(record), coded("value", record.verdict)].filter(Boolean).join(" · ");
+const withVerdict = (record) => joined(carOf(record), coded("value", record.verdict));
 
 function describeStep(record) {
   const { step, dose, reason } = record;
   const units = { level_mm: "unit.mm", dose_dm3: "calibration.dm3", dose_c: "unit.c", tank_c: "unit.c" };
   const readings = Object.keys(units).filter((key) => typeof record[key] === "number").map((key) => `${number(record[key], 1)}\u00a0${t(units[key])}`);
-  return [stepName(step), dose && t("record_no", { seq: dose }), ...readings, step === "hold" ? holdText(reason) : reason].filter(Boolean).join(" · ");
+  return joined(stepName(step), dose && t("record_no", { seq: dose }), ...readings, step === "hold" ? holdText(reason) : reason);
 }
 
 export default {
-  id: "calibration",
+  ...perUnit("calibration", "calibrator", Calibration),
   group: "metrology",
   styled: true,
-  shown: () => unitsOf("calibrator").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="calibration" kind="calibrator" unit=${args[0]} View=${Calibration} />`,
   kinds: { calibrator: { page: "calibration", Tile, stoppable: atWork } },
   records: {
     car_calibration: { summary: withVerdict, View: Finished },

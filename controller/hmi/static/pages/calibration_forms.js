@@ -1,11 +1,10 @@
 // What a metrologist types before a car's calibration, and at the yearly check of its base height.
-import { Breaches, Card, CommandForm, Facts, Notice, Refused, Verdict, html, number, recorded, t } from "../kit.js";
-import { describeReference, isUsable, references } from "./references.js";
+import { Breaches, Card, CommandForm, Facts, Notice, Refused, Verdict, html, joined, number, numberFields, recorded, t, textFields,
+  yesNoFields } from "../kit.js";
+import { referenceOptions } from "./references.js";
 
 const DIMENSIONS = ["nominal_m3", "diameter_mm", "length_mm", "wall_mm", "sump_mm", "slope_depth_mm"];
 
-const texts = (...names) => names.map((name) => ({ name, type: "text" }));
-const yesOrNo = (name) => ({ name, type: "select", options: [[true, t("yes")], [false, t("no")]] });
 const CAR = () => [{ name: "type", type: "text", label: t("calibration.type") }, { name: "car", type: "text", label: t("calibration.car") }];
 
 /** Two readings of one thing, as `<name>.1` and `<name>.2`. */
@@ -43,7 +42,7 @@ function NotStarted({ reply }) {
 }
 
 export function Start({ unit, state }) {
-  const options = references().filter(isUsable).map((entry) => [entry.reference, describeReference(entry)]);
+  const options = referenceOptions();
   const byMeter = ({ method }) => method === "meter";
   const isOil = ({ liquid }) => liquid !== "water";
   const fields = [
@@ -57,15 +56,15 @@ export function Start({ unit, state }) {
     { name: "references", type: "checks", options, when: () => options.length > 0 },
     ...behind("own_size", [
       { name: "scheme", type: "select", options: ["A.3", "A.4", "A.5", "A.6", "A.7"] },
-      ...[...DIMENSIONS, "shell_expansion_per_c"].map((name) => ({ name })),
+      ...numberFields(...DIMENSIONS, "shell_expansion_per_c"),
     ]),
     ...behind("for_protocol", [
-      ...texts("protocol_number", "owner", "product"),
+      ...textFields("protocol_number", "owner", "product"),
       { name: "verification", type: "select", options: ["periodic", "initial"] },
       { name: "valid_until", type: "date" },
-      ...["previous_base_height_mm", "gas_mg_m3", "gas_limit_mg_m3"].map((name) => ({ name })),
-      ...[{ name: "viscosity_mm2_s" }, ...twice("meter_viscosity_mm2_s", false), yesOrNo("meter_installed_ok")].map((field) => ({ ...field, when: byMeter })),
-      yesOrNo("air_free"),
+      ...numberFields("previous_base_height_mm", "gas_mg_m3", "gas_limit_mg_m3"),
+      ...[{ name: "viscosity_mm2_s" }, ...twice("meter_viscosity_mm2_s", false), ...yesNoFields("meter_installed_ok")].map((field) => ({ ...field, when: byMeter })),
+      ...yesNoFields("air_free"),
       ...people("verifiers", 2),
     ]),
     { name: "accept_breaches", type: "check" },
@@ -87,7 +86,7 @@ export function YearlyCheck({ unit }) {
     ...behind("for_act", [
       { name: "nominal_m3" },
       { name: "air_c" },
-      ...texts("owner"),
+      ...textFields("owner"),
       { name: "order", type: "text", label: t("calibration.order") },
       ...people("commission", 3),
     ]),
@@ -99,7 +98,7 @@ export function YearlyCheck({ unit }) {
 }
 
 export const BaseHeightResult = ({ result, children }) => html`
-  <${Card} title=${[t("record.car_base_height"), result.job.car].filter(Boolean).join(" · ")} aside=${html`<${Verdict} verdict=${result.verdict} />`}>
+  <${Card} title=${joined(t("record.car_base_height"), result.job.car)} aside=${html`<${Verdict} verdict=${result.verdict} />`}>
     <${Facts} facts=${[
       [t("field.previous_base_height_mm"), number(result.job.previous_base_height_mm, 1)],
       [t("field.base_height_mm"), number(result.base_height_mm, 1)],

@@ -1,11 +1,12 @@
 // One consignment: its cars, its entries as they become known, and its result with its forms.
-import { Answered, Card, CommandButton, CommandForm, Fold, Notice, Paged, REASON, RecordForms, RecordTable, Refused, Table, coded, day, html, mayOperate,
-  t, useCommand, useQuery, useState } from "../kit.js";
+import { Answered, Card, CommandButton, CommandForm, Fold, Notice, Paged, REASON, RecordForms, RecordTable, Refused, Table, coded, day,
+  html, joined, mayOperate, t, useCommand, useQuery, useState } from "../kit.js";
 import { Standing, register } from "./consignments.js";
 import { Cars } from "./mazut_cars.js";
 import { Entries } from "./mazut_entries.js";
 import { instrumentFields, jobGroups } from "./mazut_keys.js";
 import { Result, labelOf } from "./mazut_records.js";
+import { Outdated } from "./weighings.js";
 
 const isWeighed = (view) => view.cars.some(({ weighings }) => weighings?.empty || weighings?.loaded);
 
@@ -99,9 +100,9 @@ function View({ args: [consignment, openedSeq] }) {
   const isOpen = open.includes(view);
   const history = (records) => html`<${RecordTable} records=${records.filter((record) => record.opened_seq === view.opened_seq)} />`;
   return html`
-    <${Card} title=${[`${t("record.consignment_label")} ${consignment}`, coded("value", view.direction), coded("value", view.method)].join(" · ")}
+    <${Card} title=${joined(`${t("record.consignment_label")} ${consignment}`, coded("value", view.direction), coded("value", view.method))}
       aside=${html`<${Standing} state=${view.state} />`}>
-      ${isOpen && html`<${Next} view=${view} />`}
+      ${isOpen ? html`<${Next} view=${view} />` : html`<${Outdated} among=${[view]} />`}
     <//>
     ${(isOpen ? view.result_is_current : view.state === "final") && html`<${LastResult} seq=${view.result.seq} />`}
     ${isOpen && html`<${Open} view=${view} />`}

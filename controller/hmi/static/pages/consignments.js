@@ -2,6 +2,7 @@
 import { Badge, Card, CommandForm, Fold, Notice, Table, coded, go, html, link, mayOperate, store, t, unitsOf, useQuery } from "../kit.js";
 import { STANDING, carTables } from "./mazut_keys.js";
 import { RECORDS } from "./mazut_records.js";
+import { Outdated } from "./weighings.js";
 
 export const register = () => store.registers.consignments ?? { open: [], closed: [], unreadable: [] };
 export const Standing = ({ state }) => html`<${Badge} tone=${{ final: "good", cancelled: "" }[state] ?? "busy"}>${t(`mazut.state.${state}`)}<//>`;
@@ -45,13 +46,14 @@ const List = ({ rows }) => html`
 function listed(each) {
   const result = each.state === "cancelled" ? null : each.result;
   const warning = result && (result.verdict === "fail" ? "mazut.over_limit" : result.flags.includes("shortage") ? "mazut.shortage" : result.breaches.length > 0 && "mazut.breached");
-  return { ...each, gross_t: result?.gross_t, net_t: result?.net_t, warning };
+  return { ...each, gross_t: result?.gross_t, net_t: result?.net_t, warning: each.outdated_by ? "mazut.outdated" : warning };
 }
 
 function View() {
   const { open, closed, unreadable } = register();
   return html`
     ${unreadable.length > 0 && html`<${Notice} tone="alarm">${t("mazut.unreadable", { numbers: unreadable.join(", ") })}<//>`}
+    <${Outdated} />
     ${open.length > 0 && html`<${Card} title=${t("mazut.open")}><${List} rows=${open.map(listed)} /><//>`}
     ${mayOperate() && html`<${Fold} title=${t("mazut.new")} open=${!open.length}><${Opening} /><//>`}
     <${Card} title=${t("mazut.closed")}><${List} rows=${closed.map(listed)} /><//>

@@ -1,5 +1,5 @@
 // A meter's error from proving to proving, with the coefficient left out.
-import { Answered, Card, PerUnit, Plot, Table, Verdict, day, go, html, store, t, unitsOf, useQuery } from "../kit.js";
+import { Answered, Card, Plot, Table, Verdict, day, go, html, perUnit, store, t, useQuery } from "../kit.js";
 
 function Quantity({ quantity, rows }) {
   const errors = (key) => rows.map((row) => row[key]);
@@ -34,9 +34,6 @@ function Drift({ unit }) {
 }
 
 export default {
-  id: "drift",
+  ...perUnit("drift", "post", Drift),
   group: "metrology",
-  kind: "post",
-  shown: () => unitsOf("post").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="drift" kind="post" unit=${args[0]} View=${Drift} />`,
 };

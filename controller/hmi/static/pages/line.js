@@ -1,15 +1,14 @@
 // A filling line: setting up a sequence of tanks, and following it.
-import { Badge, Card, CommandButton, CommandForm, Figure, Notice, PerUnit, Progress, RecordLink, Refused, alarmsOf, coded,
-  html, link, mayOperate, number, store, t, unitsOf, useCommand, useQuery } from "../kit.js";
+import { Badge, Buttons, Card, CommandForm, Figure, Notice, Obstacles, Progress, RecordLink, alarmsOf, coded, html, isAtWork, joined, link,
+  mayOperate, number, perUnit, store, t, useQuery } from "../kit.js";
 import { Outcome, describeFill, describeTarget } from "./reconciliation.js";
-import { Alarms, TimeToFull, shareOf } from "./tank.js";
+import { TimeToFull, shareOf } from "./tank.js";
 
 const TARGETS = ["add_volume_l", "add_mass_kg", "level_mm", "volume_l", "mass_kg"];
 const RUNNING = ["committing", "opening", "low_start", "full_flow", "slowing", "switching", "stopping"];
 const IN_A_ROW = 4;
 const ROW_HEIGHT = 92;
 
-const hasFill = (state) => !["idle", "not_ready"].includes(state.state);
 const on = (running) => (running ? "on" : "");
 
 function Branch({ name, x, y, flowing }) {
@@ -51,7 +50,7 @@ function Mimic({ state }) {
 }
 
 const Metered = ({ state, big }) => html`
-  <${Figure} big=${big} label=${t("line.metered")} value=${hasFill(state) ? state.volume_l : null} decimals=${0} unit=${t("unit.l")} />
+  <${Figure} big=${big} label=${t("line.metered")} value=${isAtWork(state) ? state.volume_l : null} decimals=${0} unit=${t("unit.l")} />
 `;
 const Flow = ({ state }) => html`<${Figure} label=${t("post.flow")} value=${state.flow_m3_h} decimals=${1} unit=${t("unit.m3_h")} />`;
 
@@ -110,18 +109,13 @@ function Leg({ leg, place, state }) {
   `;
 }
 
-function Controls({ unit, state }) {
-  const [send, reply] = useCommand(unit);
-  const button = (action, enabled) => html`<${CommandButton} send=${send} unit=${unit} action=${action} disabled=${!enabled} />`;
-  return html`
-    <div class="row even">
-      ${button("pause", RUNNING.includes(state.state))}
-      ${button("resume", state.state === "paused" && !state.missing.length)}
-      ${button("reset", [unit, ...state.tanks].some((each) => alarmsOf(each).length))}
-    </div>
-    <${Refused} reply=${reply} />
-  `;
-}
+const Controls = ({ unit, state }) => html`
+  <${Buttons} unit=${unit} actions=${{
+    pause: RUNNING.includes(state.state),
+    resume: state.state === "paused" && !state.missing.length,
+    reset: [unit, ...state.tanks].some((each) => alarmsOf(each).length),
+  }} />
+`;
 
 function Last({ unit }) {
   const last = useQuery("search", { kind: "fill", unit, limit: 1 }, store.newest.fill)?.records?.[0];
@@ -141,16 +135,16 @@ function Line({ unit, state }) {
       <div class="stack">
         <${Card}>
           ${mayOperate() && html`<${Controls} unit=${unit} state=${state} />`}
-          <${Alarms} unit=${unit} state=${state} />
+          <${Obstacles} unit=${unit} state=${state} />
           ${unexplained && html`<${Notice} tone="warning">${coded("refusal", state.unavailable, t("state.not_ready"))}<//>`}
-          ${state.tanks.filter((name) => alarmsOf(name).length).map((name) => html`<h3>${name}</h3><${Alarms} unit=${name} state=${{}} />`)}
-          <p class="muted">${[state.product, state.order].filter(Boolean).join(" · ")}</p>
+          ${state.tanks.filter((name) => alarmsOf(name).length).map((name) => html`<h3>${name}</h3><${Obstacles} unit=${name} />`)}
+          <p class="muted">${joined(state.product, state.order)}</p>
           <${Mimic} state=${state} />
           <div class="figures"><${Flow} state=${state} />${tank && html`<${TimeToFull} state=${tank} name=${state.tank} />`}</div>
         <//>
-        ${!hasFill(state) && html`<${Last} unit=${unit} />`}
+        ${!isAtWork(state) && html`<${Last} unit=${unit} />`}
       </div>
-      ${hasFill(state) ? html`
+      ${isAtWork(state) ? html`
         <${Card}>
           <div class="figures">
             <${Metered} big state=${state} />
@@ -164,11 +158,8 @@ function Line({ unit, state }) {
 }
 
 export default {
-  id: "line",
+  ...perUnit("line", "line", Line),
   group: "tanks",
-  kind: "line",
   styled: true,
-  shown: () => unitsOf("line").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="line" kind="line" unit=${args[0]} View=${Line} />`,
-  kinds: { line: { page: "line", Tile, stoppable: hasFill } },
+  kinds: { line: { page: "line", Tile } },
 };

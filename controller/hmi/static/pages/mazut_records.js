@@ -1,7 +1,7 @@
 // A consignment's result and its entries, from their records.
-import { Badge, Breaches, Card, Figure, Fold, Notice, RecordLink, Table, coded, html, link, number, t } from "../kit.js";
+import { Badge, Breaches, Card, Figure, Fold, Notice, RecordLink, Table, coded, html, joined, link, number, t } from "../kit.js";
 
-export const inTonnes = (value) => `${number(value, 3)}\u00a0${t("unit.t")}`;
+const inTonnes = (value) => `${number(value, 3)}\u00a0${t("unit.t")}`;
 export const labelOf = (key) => coded("mazut", key, coded("field", key));
 
 const withError = (mass, error) => ({
@@ -87,7 +87,7 @@ export const RECORDS = {
     View: ({ record }) => html`<${Result} record=${record}><p><${ToConsignment} record=${record} /></p><//>`,
   },
   consignment_entry: {
-    summary: (record) => [record.consignment, coded("mazut.event", record.event), record.car, record.reason].filter(Boolean).join(" · "),
+    summary: (record) => joined(record.consignment, coded("mazut.event", record.event), record.car, record.reason),
     View: Entry,
   },
 };

@@ -1,11 +1,9 @@
 // Verifying a measure by GOST 8.400: typed in or from files, worked out, looked over, and only then recorded.
-import { Answered, Breaches, Card, CommandForm, Documents, Facts, Fold, Notice, Table, Upload, Verdict, calculationOf, coded,
-  html, isMetrologist, number, recorded, store, t, useFields, useQuery, useState } from "../kit.js";
-import { Entry, MATERIALS, describeReference, isUsable, references } from "./references.js";
+import { Answered, Breaches, Card, CommandForm, Documents, Facts, Fold, Notice, Table, Upload, Verdict, calculationOf, coded, html,
+  isMetrologist, number, numberFields, recorded, store, t, textFields, useFields, useQuery, useState, yesNoFields } from "../kit.js";
+import { Entry, MATERIALS, referenceOptions } from "./references.js";
 
 const ofRank = (rank) => (texts) => texts.rank === String(rank);
-const yesOrNo = (name) => ({ name, type: "select", options: [[true, t("yes")], [false, t("no")]] });
-const referenceOptions = () => references().filter(isUsable).map((entry) => [entry.reference, describeReference(entry)]);
 
 const jobFields = () => [
   { name: "rank", type: "select", required: true, options: [2, 1] },
@@ -18,15 +16,15 @@ const jobFields = () => [
   { name: "water", type: "select", options: ["distilled", "drinking"] },
   { name: "humidity_pct" },
   { name: "leak_hold_min" },
-  ...["inspection_ok", "trial_ok", "acclimatised", "levelled", "wetted"].map(yesOrNo),
-  ...["model", "serial", "manufacturer", "owner", "protocol_number", "verifier"].map((name) => ({ name, type: "text" })),
+  ...yesNoFields("inspection_ok", "trial_ok", "acclimatised", "levelled", "wetted"),
+  ...textFields("model", "serial", "manufacturer", "owner", "protocol_number", "verifier"),
 ];
 
 const rowFields = (rank) => [
   ...(rank === "1" ? ["mass_kg"] : ["fills", "added_dm3"]).map((name) => ({ name, required: true })),
   { name: "water_c", required: true },
   ...["air_c", "pressure_mmhg"].map((name) => ({ name, required: rank === "1" })),
-  ...["supply_c", "drip_s", rank === "1" ? "hold_min" : "reference_drip_s"].map((name) => ({ name })),
+  ...numberFields("supply_c", "drip_s", rank === "1" ? "hold_min" : "reference_drip_s"),
 ];
 
 function Typed({ onJob }) {

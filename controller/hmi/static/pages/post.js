@@ -1,12 +1,10 @@
 // A loading post: the preset, the load under way, and what stands in its way.
-import { Card, CommandButton, Field, Figure, Keypad, Notice, NumberField, PerUnit, Plot, Progress, RecordLink, Refused,
-  StopButton, alarmAdvice, alarmDetail, alarmText, alarmsOf, canSend, coded, html, isFresh, mayOperate, needsAdvice, number, pages, parseNumber,
-  store, t, trend, unitsOf, useCommand, useQuery, useState } from "../kit.js";
+import { Buttons, Card, Field, Figure, Keypad, Notice, NumberField, Obstacles, Progress, RecordLink, Refused, Trend, alarmsOf, canSend,
+  coded, html, isAtWork, isFresh, joined, mayOperate, number, pages, parseNumber, perUnit, store, t, useCommand, useQuery, useState
+  } from "../kit.js";
 
 const PUMPING = ["committing", "starting", "low_start", "full_flow", "slowing"];
 const UNITS = { volume_l: "unit.l", mass_kg: "unit.kg" };
-
-const hasLoad = (state) => !["idle", "not_ready"].includes(state.state);
 
 /** Of a state or of a record: what the preset is in, how much it is, and how much has been loaded. */
 function progressOf(load) {
@@ -68,36 +66,19 @@ function Tile({ state }) {
   `;
 }
 
-/** Every reason why product cannot flow, each with what to do about it. */
-export function Obstacles({ unit, state }) {
-  const alarms = alarmsOf(unit);
-  const missing = state.missing.filter((code) => !alarms.some((alarm) => alarm.code === code));
-  const dark = state.flow_m3_h === null; // with no link, every permissive is missing for that one reason
-  const advice = (alarm) => (needsAdvice(alarm) || state.missing.includes(alarm.code) ? alarmAdvice(alarm) : t("post.now_reset"));
-  return html`
-    ${alarms.map((alarm) => html`
-      <${Notice} tone="alarm"><b>${alarmText(alarm)}</b> ${alarm.detail && `(${alarmDetail(alarm)})`}<div>${advice(alarm)}</div><//>
-    `)}
-    ${!dark && missing.map((code) => html`
-      <${Notice} tone="warning"><b>${coded("missing", code)}</b><div>${coded("advice", code, "")}</div><//>
-    `)}
-    ${state.state === "not_ready" && !alarms.length && html`<${Notice} tone="warning">${t("post.not_ready")}<//>`}
-  `;
-}
+export const PostObstacles = ({ unit, state }) => html`
+  <${Obstacles} unit=${unit} state=${state} />
+  ${state.state === "not_ready" && !alarmsOf(unit).length && html`<${Notice} tone="warning">${t("post.not_ready")}<//>`}
+`;
 
-export function LoadControls({ unit, state }) {
-  const [send, reply] = useCommand(unit);
-  const button = (action, enabled) => html`<${CommandButton} send=${send} unit=${unit} action=${action} disabled=${!enabled} />`;
-  return html`
-    <div class="row even">
-      ${button("pause", PUMPING.includes(state.state))}
-      ${button("resume", state.state === "paused" && !state.missing.length)}
-      ${button("reset", alarmsOf(unit).length > 0)}
-      <${StopButton} send=${send} disabled=${!hasLoad(state)} />
-    </div>
-    <${Refused} reply=${reply} />
-  `;
-}
+export const LoadControls = ({ unit, state }) => html`
+  <${Buttons} unit=${unit} actions=${{
+    pause: PUMPING.includes(state.state),
+    resume: state.state === "paused" && !state.missing.length,
+    reset: alarmsOf(unit).length > 0,
+    stop: isAtWork(state),
+  }} />
+`;
 
 function Preset({ unit, state }) {
   const [key, setKey] = useState("volume_l");
@@ -105,7 +86,7 @@ function Preset({ unit, state }) {
   const [ticket, setTicket] = useState({ order: "", vehicle: "" });
   const [send, reply] = useCommand(unit);
   const preset = parseNumber(text);
-  const locked = !isFresh(unit) || hasLoad(state);
+  const locked = !isFresh(unit) || isAtWork(state);
   const ready = canSend(unit) && state.state === "idle" && !state.missing.length && !state.proving && preset > 0;
   async function start(event) {
     event.preventDefault();
@@ -118,7 +99,7 @@ function Preset({ unit, state }) {
     <form class="card preset" onSubmit=${start}>
       <div class="entry">
         <${NumberField} big name="preset" label=${t(`field.preset_${key}`)} onText=${setText} disabled=${locked}
-          text=${hasLoad(state) ? "" : text}
+          text=${isAtWork(state) ? "" : text}
           fault=${text.trim() && Number.isNaN(preset) && "fault.number"} />
         ${Object.entries(UNITS).map(([each, words]) => html`
           <button type="button" aria-pressed=${each === key} disabled=${locked} onClick=${() => setKey(each)}>${t(words)}</button>
@@ -139,10 +120,9 @@ function Preset({ unit, state }) {
 
 function Post({ unit, state }) {
   const last = useQuery("search", { kind: "dispense", unit, limit: 1 }, store.newest.dispense)?.records?.[0];
-  const load = hasLoad(state) || !last ? state : last;
+  const load = isAtWork(state) || !last ? state : last;
   const { key, unit: measure, done, whole } = progressOf(load);
   const other = key === "volume_l" ? "mass_kg" : "volume_l";
-  const [seconds, flows] = trend(unit, "flow_m3_h");
   const heading = load === last ? html`${t("post.last")}: ${coded("value", last.outcome)} · <${RecordLink} seq=${last.seq} />` : t("post.loaded");
   return html`
     <div class="post ${mayOperate() ? "" : "watched"}">
@@ -152,17 +132,15 @@ function Post({ unit, state }) {
           <${Figure} label=${t("post.preset")} value=${whole} unit=${measure} />
         </div>
         <${Progress} done=${done} whole=${whole} />
-        <p class="muted ticket">${[state.product, load.order, load.vehicle].filter(Boolean).join(" · ")}</p>
+        <p class="muted ticket">${joined(state.product, load.order, load.vehicle)}</p>
         ${mayOperate() && html`<${LoadControls} unit=${unit} state=${state} />`}
-        <${Obstacles} unit=${unit} state=${state} />
+        <${PostObstacles} unit=${unit} state=${state} />
         ${state.proving && html`<${Notice}>${t("refusal.proving_under_way")}<//>`}
         <${Readings} state=${state}>
           <${Figure} label=${t("post.density")} value=${state.density_kg_m3} decimals=${1} unit=${t("unit.kg_m3")} />
           <${Figure} label=${t(`post.${other}`)} value=${load[other]} decimals=${1} unit=${t(UNITS[other])} />
         <//>
-        <${Plot} x=${seconds} series=${[{ values: flows }]} yLabel=${t("post.trend")} height=${150} whole
-          xRange=${[Math.min(-60, seconds[0] ?? 0), 0]} yRange=${[0, Math.max(20, ...flows) * 1.15]}
-          xText=${(tick) => `${number(tick)} ${t("unit.s")}`} />
+        <${Trend} unit=${unit} signal="flow_m3_h" label=${t("post.trend")} height=${150} range=${(flows) => [0, Math.max(20, ...flows) * 1.15]} />
       <//>
       ${mayOperate() && html`<${Preset} unit=${unit} state=${state} />`}
     </div>
@@ -172,13 +150,11 @@ function Post({ unit, state }) {
 const quantities = (record) => `${number(record.volume_l, 1)} ${t("unit.l")}, ${number(record.mass_kg, 1)} ${t("unit.kg")}`;
 
 export default {
-  id: "post",
+  ...perUnit("post", "post", Post),
   styled: true,
-  shown: () => unitsOf("post").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="post" kind="post" unit=${args[0]} View=${Post} />`,
-  kinds: { post: { page: "post", Tile, stoppable: hasLoad } },
+  kinds: { post: { page: "post", Tile } },
   records: {
-    dispense: { summary: (record) => [quantities(record), coded("value", record.outcome), record.order, record.vehicle].filter(Boolean).join(" · ") },
+    dispense: { summary: (record) => joined(quantities(record), coded("value", record.outcome), record.order, record.vehicle) },
     unauthorised_flow: { summary: quantities },
   },
 };

@@ -1,8 +1,9 @@
 // Proving a post by MP 1347, step by step. The post's state says what is next; this page only asks for it.
-import { Badge, Breaches, Card, CommandForm, Facts, Figure, Fold, Notice, PerUnit, Plot, Progress, REASON, RecordForms,
-  RecordLink, Table, Verdict, coded, day, html, isMetrologist, link, number, recorded, t, unitsOf, useLatest } from "../kit.js";
-import { LoadControls, Obstacles } from "./post.js";
-import { describeReference, isUsable, references } from "./references.js";
+import { Badge, Breaches, Card, CommandForm, Facts, Figure, Fold, Notice, Plot, Progress, REASON, RecordForms, Table, Verdict, coded, day,
+  html, isMetrologist, link, number, perUnit, recorded, t, textFields, useLatest } from "../kit.js";
+import { LoadControls, PostObstacles } from "./post.js";
+import { referenceOptions } from "./references.js";
+import { Steps, Wait, concluding, dated } from "./steps.js";
 
 const STEPS = ["inspection", "leak_check", "trial", "software", "runs"];
 const READINGS = {
@@ -22,7 +23,7 @@ export function Standing({ state }) {
 }
 
 function Start({ unit }) {
-  const options = references().filter(isUsable).map((entry) => [entry.reference, describeReference(entry)]);
+  const options = referenceOptions();
   if (!options.length) return html`<${Notice}>${t("proving.no_references")} <a href=${link("references")}>${t("tab.references")}</a><//>`;
   const byMass = ({ scope }) => scope !== "volume";
   const fields = [
@@ -32,7 +33,7 @@ function Start({ unit }) {
     { name: "minimum_dose_kg", initial: 2000, when: byMass },
     { name: "references", type: "checks", required: true, options },
     ...["air_c", "pressure_kpa", "humidity_pct"].map((name) => ({ name, required: true })),
-    ...["protocol_number", "verifier", "verifier_position", "customer", "customer_address"].map((name) => ({ name, type: "text" })),
+    ...textFields("protocol_number", "verifier", "verifier_position", "customer", "customer_address"),
   ];
   return html`<${CommandForm} unit=${unit} action="proving_start" fields=${fields} />`;
 }
@@ -43,13 +44,8 @@ function NextStep({ unit, state }) {
   const weighed = method === "mass-scale";
   const key = `${step} ${next} ${runs.length}`; // each step starts with empty fields
   const form = (props) => html`<${CommandForm} key=${key} unit=${unit} action=${next} disabled=${waitS > 0} ...${props} />`;
-  const conclusion = (ok) => (values) => ({ ...values, step, ok });
   const forms = {
-    proving_step: () => form({
-      fields: [{ name: "note", type: "text", wide: true }],
-      build: conclusion(true),
-      others: [{ label: t("proving.negative"), build: conclusion(false) }],
-    }),
+    proving_step: () => form(concluding(step)),
     proving_dose: () => form({
       fields: step !== "runs" ? [] : weighed ? [{ name: "tare_kg", required: scaleKg === null }] : runs.length ? [] : [{ name: "wetting", type: "check" }],
     }),
@@ -64,19 +60,18 @@ function NextStep({ unit, state }) {
       `;
     },
   };
-  const left = `${Math.floor(waitS / 60)}:${String(waitS % 60).padStart(2, "0")}`;
   return html`
     <p data-next=${next}>${t(next === "proving_step" ? `proving.do.${step}` : `proving.do.${next}`)}</p>
-    ${waitS > 0 && html`<${Notice}><b>${t("proving.wait", { left })}</b><//>`}
+    <${Wait} seconds=${waitS} />
     ${weighed && scaleKg !== null && html`<${Figure} label=${t("proving.scale_now")} value=${scaleKg} decimals=${1} unit=${t("unit.kg")} />`}
     ${isMetrologist() && (forms[next] ?? form)()}
-    <${Obstacles} unit=${unit} state=${state} />
+    <${PostObstacles} unit=${unit} state=${state} />
     ${isMetrologist() && (next === "wait" || state.state === "not_ready") && html`<${LoadControls} unit=${unit} state=${state} />`}
   `;
 }
 
 /** One quantity's runs against its limits: of a proving under way, or of its record. */
-export function Series({ quantity, series }) {
+function Series({ quantity, series }) {
   const { runs, limit_pct: limit } = series;
   const unit = t(`unit.${series.unit}`);
   const last = Math.max(runs.length, 3);
@@ -136,11 +131,8 @@ function Correction({ unit, proving }) {
 
 function UnderWay({ unit, state }) {
   const { proving } = state;
-  const at = STEPS.indexOf(proving.step);
   return html`
-    <ol class="steps">
-      ${STEPS.map((step, index) => html`<li aria-current=${index === at}>${index < at ? "✓" : index + 1} ${t(`value.${step}`)}</li>`)}
-    </ol>
+    <${Steps} steps=${STEPS} current=${proving.step} nameOf=${(step) => t(`value.${step}`)} />
     <div class="columns">
       <div class="stack">
         <${Card} title=${t(`value.${proving.step}`)}><${NextStep} unit=${unit} state=${state} /><//>
@@ -165,7 +157,7 @@ function AtRest({ unit, state }) {
       : html`<p class="muted">${t("metrologist_only")}</p>`}
     ${record && html`
       <div class="columns">
-        <${Card} title=${t("proving.latest")} aside=${html`<span>${day(record.time)} · <${RecordLink} seq=${record.seq} /></span>`}>
+        <${Card} title=${t("proving.latest")} aside=${dated(record)}>
           ${advised && html`<${Notice} tone="warning">${t("proving.advised")} <a href=${link("adjustment", unit)}>${t("tab.adjustment")}</a><//>`}
           <${RecordForms} answer=${latest} />
         <//>
@@ -178,12 +170,9 @@ function AtRest({ unit, state }) {
 const Proving = (props) => html`<${props.state.proving ? UnderWay : AtRest} ...${props} />`;
 
 export default {
-  id: "proving",
+  ...perUnit("proving", "post", Proving),
   group: "metrology",
-  kind: "post",
   styled: true,
-  shown: () => unitsOf("post").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="proving" kind="post" unit=${args[0]} View=${Proving} />`,
   records: {
     proving: {
       summary: (record) => `${coded("value", record.scope)} · ${coded("value", record.verdict)}`,

@@ -1,6 +1,6 @@
 // A fill's record, and its mass as the meter, the scale and the tanks measured it.
-import { Answered, Badge, Card, CommandForm, Notice, PerUnit, RecordLink, Table, coded, html, mayOperate, moment, number, recorded,
-  store, summaryOf, t, unitsOf, useQuery, useState } from "../kit.js";
+import { Answered, Badge, Card, CommandForm, Notice, RecordLink, Table, coded, html, joined, mayOperate, moment, number, perUnit, recorded,
+  store, summaryOf, t, useQuery, useState } from "../kit.js";
 
 const SOURCES = ["meter", "scale", "tank"];
 const RECENT = 10;
@@ -13,8 +13,7 @@ export const describeTarget = ({ target }) =>
   Object.entries(target).map(([key, amount]) => t(`line.told.${key}`, { amount: number(amount) })).join();
 
 export const describeFill = (record) =>
-  [`${number(record.volume_l, 0)}\u00a0${t("unit.l")}, ${number(record.mass_kg, 0)}\u00a0${t("unit.kg")}`, outcomeText(record.outcome), record.order]
-    .filter(Boolean).join(" · ");
+  joined(`${number(record.volume_l, 0)}\u00a0${t("unit.l")}, ${number(record.mass_kg, 0)}\u00a0${t("unit.kg")}`, outcomeText(record.outcome), record.order);
 
 /** Of one tank of a fill. */
 export const Outcome = ({ outcome, reason }) => html`
@@ -142,18 +141,14 @@ function Reconciliation({ unit }) {
 }
 
 export default {
-  id: "reconciliation",
+  ...perUnit("reconciliation", "line", Reconciliation),
   group: "tanks",
-  kind: "line",
   styled: true,
-  shown: () => unitsOf("line").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="reconciliation" kind="line" unit=${args[0]} View=${Reconciliation} />`,
   records: {
     fill: { summary: describeFill, View: ({ record }) => html`<${Tanks} record=${record} /><${Comparison} found=${record.reconciliation} />` },
     reconciliation: {
       summary: (record) =>
-        [verdictText(record.verdict), record.outlier && `▲ ${sourceName(record.outlier)}`, t("reconciliation.of", record), record.order]
-          .filter(Boolean).join(" · "),
+        joined(verdictText(record.verdict), record.outlier && `▲ ${sourceName(record.outlier)}`, t("reconciliation.of", record), record.order),
       View: ({ record }) => html`<${Comparison} found=${record} />`,
     },
   },

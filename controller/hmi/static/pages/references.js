@@ -1,6 +1,6 @@
 // The register of references, and what falls due. Any page may add to that list with `due()`.
-import { Badge, Card, CommandForm, Facts, Fold, REASON, Table, coded, day, factsOf, go, html, isMetrologist, number, pages,
-  recorded, stationTime, store, t, unitsOf } from "../kit.js";
+import { Badge, Card, CommandForm, Facts, Fold, REASON, Table, coded, day, factsOf, go, html, isMetrologist, joined, number, pages,
+  recorded, stationTime, store, t, textFields, unitsOf } from "../kit.js";
 
 const SOON_DAYS = 30;
 const LIMITS = {
@@ -13,10 +13,13 @@ export const MATERIALS = ["steel", "brass", "copper", "aluminium"];
 
 const daysLeft = (until) => Math.round((Date.parse(until) - Date.parse(stationTime().slice(0, 10))) / 86_400_000);
 
-export const references = () => store.registers.references?.references ?? [];
-export const isUsable = (entry) => entry.fit && !(daysLeft(entry.valid_until) < 0);
-export const describeReference = (entry) =>
-  [entry.reference, coded("value", entry.kind), entry.nominal_l && `${number(entry.nominal_l)} ${t("unit.l")}`, entry.name].filter(Boolean).join(" · ");
+const references = () => store.registers.references?.references ?? [];
+const isUsable = (entry) => entry.fit && !(daysLeft(entry.valid_until) < 0);
+const describeReference = (entry) =>
+  joined(entry.reference, coded("value", entry.kind), entry.nominal_l && `${number(entry.nominal_l)} ${t("unit.l")}`, entry.name);
+
+/** For a field that picks references. */
+export const referenceOptions = (wanted = isUsable) => references().filter(wanted).map((entry) => [entry.reference, describeReference(entry)]);
 
 /** A last day of validity, marked when it is near or past. */
 export function Due({ until }) {
@@ -43,7 +46,7 @@ function Changes() {
   const fields = [
     { name: "reference", type: "text", required: true, label: t("references.id") },
     { name: "kind", type: "select", required: true, options: [...Object.values(LIMITS).flat(), "other"] },
-    ...["name", "serial"].map((name) => ({ name, type: "text" })),
+    ...textFields("name", "serial"),
     { name: "certificate", type: "text", label: t("references.certificate") },
     { name: "valid_until", type: "date", required: true },
     ...Object.entries(LIMITS).map(([name, kinds]) => ({ name, required: true, when: of(...kinds) })),
@@ -52,7 +55,7 @@ function Changes() {
     { name: "material", type: "select", required: true, options: MATERIALS, when: of("measure") },
     { name: "max_kg", when: of("scale") },
   ];
-  const options = references().filter((entry) => entry.fit).map((entry) => [entry.reference, describeReference(entry)]);
+  const options = referenceOptions((entry) => entry.fit);
   return html`
     <${Fold} title=${t("references.add")}><${CommandForm} action="add_reference" fields=${fields} done=${recorded} /><//>
     ${options.length > 0 && html`

@@ -1,5 +1,5 @@
 // A record's inputs run through the core again: the verdict, and the plot of flow, valves and states.
-import { Answered, Card, Fold, Notice, Plot, Table, coded, html, number, store, t, useQuery, useState } from "../kit.js";
+import { Answered, Card, Fold, Notice, Plot, Table, coded, html, inSeconds, number, store, t, useQuery, useState } from "../kit.js";
 
 const UNIT_KINDS = { dispense: "post", fill: "line", weighing: "weighbridge", train: "weighbridge" };
 const THROTTLE = { "throttle.outputs.0": "low_valve", "throttle.outputs.1": "high_valve" };
@@ -47,7 +47,7 @@ function Plots({ plot, kind }) {
   const valuesOf = (signal) => plot.map(([, , figures]) => figures[signal] ?? null);
   const gauge = (signal) => html`
     <${Plot} x=${x} series=${[{ values: valuesOf(signal) }]} yLabel=${named(signal)} yRange=${rangeOf(signal, valuesOf(signal))}
-      xRange=${[0, wholeS]} xText=${(tick) => `${number(tick)} ${t("unit.s")}`} height=${150} />
+      xRange=${[0, wholeS]} xText=${inSeconds} height=${150} />
   `;
   const lane = (signal) => {
     const parts = stretches(plot, ([, , figures]) => figures[signal]).map((each) => ({ ...each, on: each.value }));

@@ -1,5 +1,6 @@
 // What a vessel's calibration gave, and its approval: for an upload, a live calibration and their records alike.
-import { Badge, Breaches, Card, CommandForm, Facts, Fold, Notice, Plot, Table, Verdict, coded, html, isMetrologist, number, t } from "../kit.js";
+import { Badge, Breaches, Card, CommandForm, Facts, Fold, Notice, Plot, Table, Verdict, coded, html, isMetrologist, joined, number, t
+  } from "../kit.js";
 
 const FIGURES = { capacity_m3: 3, limit_level_mm: 0, base_height_mm: 1, base_height_change_pct: 3, dead_space_m3: 3, tilt: 5 };
 
@@ -52,7 +53,7 @@ export function TableResult({ result, certificate = result.certificate }) {
     <${Card} title=${coded("value", result.kind)}
       aside=${breached ? html`<${Badge} tone="warning">${t("tables.breached")}<//>` : html`<${Verdict} verdict=${result.verdict} />`}>
       <${Facts} facts=${[
-        [t("tables.vessel"), [job.tank, job.serial, job.car, job.type && t("tables.of_type", job)].filter(Boolean).join(" · ")],
+        [t("tables.vessel"), joined(job.tank, job.serial, job.car, job.type && t("tables.of_type", job))],
         ...figures.map(([key, decimals]) => [t(`field.${key}`), number(result[key], decimals)]),
         [t("tables.limit"), table.length ? `±${number(result.limit_pct, 2)}` : null],
         [t("field.certificate"), t(certificate ? "yes" : "no")],

@@ -1,7 +1,6 @@
 // A tank: its level among its marks, what it holds, its mode and its table.
-import { Card, CommandButton, Facts, Figure, Notice, PerUnit, Plot, RecordLink, Refused, alarmsOf, coded, html, link, mayOperate,
-  number, t, trend, unitsOf, useCommand } from "../kit.js";
-import { Obstacles } from "./post.js";
+import { Buttons, Card, CommandButton, Facts, Figure, Notice, Obstacles, RecordLink, Refused, Trend, alarmsOf, coded, html, link,
+  mayOperate, number, perUnit, t, useCommand } from "../kit.js";
 import { Due } from "./references.js";
 
 const MARKS = ["critical_mm", "high_high_mm", "high_mm", "max_fill_mm", "inlet_covered_mm"];
@@ -73,10 +72,6 @@ const Tile = ({ unit, state }) => html`
   ${untold(unit, state) && html`<span class="muted">${t("tank.cannot_fill")}: ${coded("value", state.unavailable)}</span>`}
 `;
 
-/** A unit's alarms and missing permissives with their advice, as at a post. */
-export const Alarms = ({ unit, state }) =>
-  html`<${Obstacles} unit=${unit} state=${{ missing: state.missing ?? [], flow_m3_h: state.flow_m3_h }} />`;
-
 function Mode({ unit, state }) {
   const [send, reply] = useCommand(unit);
   const busy = ["filling", "settling"].includes(state.state);
@@ -97,16 +92,11 @@ function Mode({ unit, state }) {
 }
 
 function Tank({ unit, state }) {
-  const [send, reply] = useCommand(unit);
-  const [seconds, levels] = trend(unit, "level_mm");
-  const known = levels.filter((level) => level !== null);
   const { table, high_high_dry: dry } = state;
   const reason = untold(unit, state);
   return html`
-    <${Alarms} unit=${unit} state=${state} />
-    ${mayOperate() && alarmsOf(unit).length > 0 && html`
-      <div class="row"><${CommandButton} send=${send} unit=${unit} action="reset" /></div><${Refused} reply=${reply} />
-    `}
+    <${Obstacles} unit=${unit} state=${state} />
+    ${mayOperate() && alarmsOf(unit).length > 0 && html`<${Buttons} unit=${unit} actions=${{ reset: true }} />`}
     ${reason && html`
       <${Notice} tone="warning">
         <b>${t("tank.cannot_fill")}: ${coded("value", reason)}</b>
@@ -131,9 +121,8 @@ function Tank({ unit, state }) {
             [t("tank.table"), table && html`${t("tables.version", table)} · <${RecordLink} seq=${table.seq} />`],
             [t("field.valid_until"), table && html`<${Due} until=${table.valid_until} />`],
           ]} />
-          <${Plot} x=${seconds} series=${[{ values: levels }]} yLabel=${t("field.level_mm")} height=${130} whole
-            xRange=${[Math.min(-60, seconds[0] ?? 0), 0]} xText=${(tick) => `${number(tick)} ${t("unit.s")}`}
-            yRange=${known.length ? [Math.min(...known) - 25, Math.max(...known) + 25] : [0, 1]} />
+          <${Trend} unit=${unit} signal="level_mm" label=${t("field.level_mm")} height=${130}
+            range=${(levels) => (levels.length ? [Math.min(...levels) - 25, Math.max(...levels) + 25] : [0, 1])} />
         <//>
       </div>
     </div>
@@ -141,11 +130,9 @@ function Tank({ unit, state }) {
 }
 
 export default {
-  id: "tank",
+  ...perUnit("tank", "tank", Tank),
   group: "tanks",
   styled: true,
-  shown: () => unitsOf("tank").length > 0,
-  View: ({ args }) => html`<${PerUnit} page="tank" kind="tank" unit=${args[0]} View=${Tank} />`,
   kinds: { tank: { page: "tank", Tile, stoppable: () => false } }, // it is its line that stops
   records: { tank_mode: { summary: (record) => `${coded("value", record.mode)} · ${number(record.level_mm, 0)} ${t("unit.mm")}` } },
 };

@@ -1,6 +1,6 @@
 // Weighings and trains, for the bridge's page and for their records: the cars, their numbering, and corrections.
-import { Answered, Badge, Card, CommandForm, Facts, Fold, Notice, REASON, RecordLink, Table, coded, html, mayOperate, number, phrase,
-  recorded, store, t, useQuery, useState } from "../kit.js";
+import { Answered, Badge, Card, CommandForm, Facts, Fold, Notice, REASON, RecordLink, Table, coded, html, joined, link, mayOperate, number,
+  phrase, recorded, store, t, useQuery, useState } from "../kit.js";
 
 export const SIDE = { name: "side", type: "select", options: ["empty", "loaded"] };
 export const OWN_NUMBER = { name: "own_number", type: "check" };
@@ -9,7 +9,7 @@ export const carsField = (more) => ({ name: "cars", type: "lines", wide: true, l
 export const sideField = () => ({ ...SIDE, blank: t("rail.by_mass") });
 
 export const mass = (value) => number(value, Math.abs(value * 100 - Math.round(value * 100)) > 1e-6 ? 3 : 2);
-export const tonnes = (value) => (typeof value === "number" ? `${mass(value)}\u00a0${t("unit.t")}` : null);
+const tonnes = (value) => (typeof value === "number" ? `${mass(value)}\u00a0${t("unit.t")}` : null);
 
 /** A space parts two numbers only if both have eight digits: 5012 3454 is one car. A question mark is an unknown one. */
 export function carNumbers(text = "") {
@@ -20,18 +20,26 @@ export function carNumbers(text = "") {
 
 export const carList = ({ cars, own_number: own, ...rest }) => ({ ...rest, cars: carNumbers(cars).map((car) => ({ car, own_number: own })) });
 
-export const Flags = ({ flags = [] }) =>
+const Flags = ({ flags = [] }) =>
   flags.map(({ code, message }) => html`<${Notice} tone="warning">${phrase(message) ?? coded("rail.flag", code, coded("rail.fault", code, message))}<//>`);
 
 export const weighingSummary = (each) =>
-  [each.car ?? t("rail.no_number"), tonnes(each.mass_t) ?? t("rail.no_mass"), each.side && coded("value", each.side),
-    each.by_hand && t("rail.by_hand"), each.void && t("rail.void"), each.corrects && t("rail.correction")].filter(Boolean).join(" · ");
+  joined(each.car ?? t("rail.no_number"), tonnes(each.mass_t) ?? t("rail.no_mass"), each.side && coded("value", each.side),
+    each.by_hand && t("rail.by_hand"), each.void && t("rail.void"), each.corrects && t("rail.correction"));
 
 /** What comes of a weighing: its record, the cargo once the trip has both sides, and its flags. */
 export const weighed = (reply) => html`
   ${recorded(reply)} ${weighingSummary(reply)}${reply.match?.cargo_t && ` · ${t("rail.cargo")} ${tonnes(reply.match.cargo_t)}`}
   <${Flags} flags=${reply.flags} />
 `;
+
+/** The final consignments, of these or of all, that rest on a weighing which has been corrected since. */
+export const Outdated = ({ among = store.registers.consignments?.closed ?? [] }) =>
+  among.filter((each) => each.outdated_by).map(({ consignment, opened_seq: openedSeq, outdated_by: seq }) => html`
+    <${Notice} tone="warning">
+      <a href=${link("consignment", consignment, openedSeq)}>${t("record.consignment_label")} ${consignment}</a>: ${t("rail.outdated", { seq })}
+    <//>
+  `);
 
 export function Correction({ weighing, onDone }) {
   const fields = [
@@ -68,6 +76,7 @@ export function Train({ train, cars, title }) {
   return html`
     <${Card} title=${title} aside=${html`<${Badge} tone=${valid ? "good" : "warning"}>${trainSummary({ ...train, valid })}<//>`}>
       <${Flags} flags=${flags} />
+      ${cars.some((car) => car.faults.length && !car.void) && html`<${Notice}>${t("rail.weigh_again")}<//>`}
       <${Table} rows=${cars.map((car) => ({ ...car, train_seq: train.seq }))} onPick=${mayOperate() ? (car) => setPosition(car.position) : null} columns=${[
         { key: "position", decimals: 0 },
         { title: t("rail.car"), show: (car) => html`<b>${car.car ?? t("rail.no_number")}</b>` },
@@ -101,6 +110,7 @@ export const trainSummary = (train) => (train.valid ? `${t("rail.total")} ${tonn
 const usePresent = (seq) => useQuery("weighings", { seq }, store.newest.weighing);
 
 export const TrainRecord = ({ record }) => html`
+  <${Outdated} />
   <${Answered} answer=${usePresent(record.seq)} show=${({ weighings }) => html`<${Train} train=${record} cars=${weighings} title=${t("rail.as_corrected")} />`} />
 `;
 
@@ -112,6 +122,7 @@ export function WeighingRecord({ record }) {
     ${present && present.seq !== record.seq && html`
       <${Notice} tone="warning">${t("rail.corrected_by")} <${RecordLink} seq=${present.seq} />: ${weighingSummary(present)}<//>
     `}
+    <${Outdated} />
     ${record.faults.map((code) => html`<${Notice} tone="warning">${t("rail.no_mass")}: ${coded("rail.fault", code)}<//>`)}
     <${Flags} flags=${record.flags} />
     ${match && html`
