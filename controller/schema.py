@@ -37,6 +37,13 @@ def _printable(text: str) -> str:
 Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 """A line of a user's own words."""
 
+Reason = Annotated[Text, Field(pattern=r"\S")]
+"""Why a person did something. It must not be blank."""
+
+MAX_SEQ = 2**53
+Seq = Annotated[int, Field(ge=1, le=MAX_SEQ)]
+"""A record's number. Every reader of JSON can hold it exactly."""
+
 
 def explain(model: type[BaseModel], error: ValidationError, prefix: str = "") -> list[str]:
     """One `key: cause` line for each fault."""

@@ -29,6 +29,10 @@ class Request:
     on_failure: Callable[[], None] | None = None
     """Called if the journal cannot take it. It undoes the command, which is then refused."""
 
+    def signed(self) -> dict[str, Any]:
+        """What a record says of the command that made it."""
+        return {"command_id": self.id, "user": self.user}
+
 
 @dataclass(frozen=True)
 class Action:

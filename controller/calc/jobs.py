@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 from controller.calc.kind import Result, RowError, load_kind, package_of
 from controller.errors import InputError
-from controller.files.table import read_table
+from controller.files.table import Table, read_table
 from controller.files.toml import read_toml, validate
-
-check_data = validate
 
 
 def calculate_files(name: str, job_path: Path, rows_path: Path | None = None) -> tuple[Result, list[str]]:
@@ -24,12 +23,17 @@ def calculate_files(name: str, job_path: Path, rows_path: Path | None = None) ->
             raise InputError(f"{job_path}: rows: name the table here, or give it with --rows")
         return kind.calculate(job, []), notes
     table = read_table(rows_path, kind.row_model(job))
+    return calculate_table(name, job, table, job_path), notes + table.notes
+
+
+def calculate_table(name: str, job: Any, table: Table[Any], job_place: Path | str) -> Result:
+    """A fault that the calculation finds is named by its place in the files."""
     try:
-        return kind.calculate(job, table.rows), notes + table.notes
+        return load_kind(name).calculate(job, table.rows)
     except RowError as error:
         raise InputError(f"{table.place(table.row_numbers[error.index], error.column)}: {error}") from error
     except InputError as error:
-        raise InputError(f"{job_path} with {table.source}: {error}") from error
+        raise InputError(f"{job_place} with {table.source}: {error}") from error
 
 
 def calculate_data(name: str, job_data: object, rows_data: Sequence[object]) -> Result:

@@ -10,8 +10,8 @@ from pydantic import Field
 from controller.calc.capacity_tables import read_capacity_table
 from controller.errors import InputError
 from controller.queries import uploads
-from controller.queries.search import Moment, Paging, Search, SearchableJournal, Seq
-from controller.schema import Strict, Text
+from controller.queries.search import Moment, Paging, Search, SearchableJournal
+from controller.schema import Seq, Strict, Text
 from controller.units.post import history
 
 MAX_DRIFT_ROWS = 1000

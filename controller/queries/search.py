@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from controller.files.columns import fold
 from controller.journal.chain import Record
 from controller.journal.reader import JournalReader
-from controller.schema import Strict, Text
+from controller.schema import MAX_SEQ, Seq, Strict, Text
 
 PATIENCE_S = 3.0
 """After this a search gives what it has, and where to go on from."""
@@ -31,7 +31,6 @@ def _as_moment(value: object) -> object:
 
 
 Moment = Annotated[datetime, BeforeValidator(_as_moment)]
-Seq = Annotated[int, Field(ge=1, le=2**53)]
 
 
 class Paging(Strict):
@@ -54,7 +53,7 @@ class SearchableJournal(JournalReader):
     def search(self, wanted: Search) -> dict[str, Any]:
         """Each record comes without its lists and tables, which may be long."""
         parts = {keys: _plain(text) for name, keys in _KEYS.items() if (text := getattr(wanted, name))}
-        last_seq = min(self.head()[0], (wanted.before_seq or 2**53) - 1)
+        last_seq = min(self.head()[0], (wanted.before_seq or MAX_SEQ) - 1)
         deadline_s = time.monotonic() + PATIENCE_S
         found: list[Record] = []
         while last_seq > 0:

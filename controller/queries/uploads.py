@@ -10,8 +10,8 @@ from typing import Annotated, Any, cast
 
 from pydantic import BaseModel, Field
 
-from controller.calc.jobs import calculate_data
-from controller.calc.kind import RowError, load_kind
+from controller.calc.jobs import calculate_data, calculate_table
+from controller.calc.kind import load_kind
 from controller.errors import InputError
 from controller.files.table import read_table
 from controller.files.toml import read_toml, validate
@@ -82,10 +82,7 @@ def calculate(fields: Calculation) -> dict[str, Any]:
             return {"result": result, "job": job_data, "rows": rows or [], "notes": notes}
         table = read_table(uploads / rows, kind.row_model(job))
         notes += table.notes
-        try:
-            result = kind.calculate(job, table.rows)
-        except RowError as error:
-            raise InputError(f"{table.place(table.row_numbers[error.index], error.column)}: {error}") from error
+        result = calculate_table(fields.kind, job, table, fields.job if isinstance(fields.job, str) else "job")
     return {"result": result, "job": job_data, "rows": [_as_data(row) for row in table.rows], "notes": notes}
 
 

@@ -41,7 +41,7 @@ class Certified:
             raise Refusal("out_of_range", f"valid_until: {valid_until} is in the past")
 
     def _record(self, request: Request, kind: str, facts: dict[str, Any]) -> int:
-        record = self._context.books.record(kind, None, {"command_id": request.id, "user": request.user, **facts})
+        record = self._context.books.record(kind, None, {**request.signed(), **facts})
         request.reply["seq"] = record["seq"]
         return int(record["seq"])
 

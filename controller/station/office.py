@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from pydantic import Field
-
 from controller.agents.agent import ANYONE, OPERATORS, Action, Agent, NoFields, Request
 from controller.agents.context import Context
 from controller.clock import stamp
 from controller.core import alarms as alarm_states
 from controller.core.alarms import Alarms
-from controller.schema import Strict
+from controller.schema import Seq, Strict
 
 STATION_ALARMS = {
     "journal_fault": "The journal's disk is full or failing: no new work starts",
@@ -21,8 +19,8 @@ _UNACKNOWLEDGED = (alarm_states.UNACKNOWLEDGED, alarm_states.LATCHED_UNACKNOWLED
 
 
 class Resend(Strict):
-    from_seq: int = Field(ge=1, le=2**53)
-    to_seq: int | None = Field(None, ge=1, le=2**53)
+    from_seq: Seq
+    to_seq: Seq | None = None
 
 
 class Office:

@@ -38,7 +38,7 @@ def test_calc_writes_both_forms_and_replaces_its_own(work):
         ("--pdf made-up-table.csv", "also uses"),
         ("--pdf link", "also uses"),
         ("--pdf a --xlsx a", "also uses"),
-        ("--pdf a --csv a", "also uses"),
+        ("--pdf a.pdf --csv a.csv", "dip makes none"),
         ("--pdf journal.sqlite-wal", "also uses"),
         ("--xlsx readings.xlsx", "not an earlier form"),
         ("--pdf readings.xlsx", "not an earlier form"),
@@ -58,6 +58,13 @@ def test_a_refused_command_changes_no_file(work, options, words):
     with pytest.raises(InputError, match=words):
         naliv("calc", "dip", "dip.toml", *options.split())
     assert {path: path.read_bytes() for path in work.iterdir()} == before
+
+
+def test_a_form_and_an_exported_table_cannot_share_a_file(work):
+    job = next(path for path in write_example("tank-table", work / "tank") if path.suffix == ".toml")
+    with pytest.raises(InputError, match="also uses"):
+        naliv("calc", "tank-table", job, "--pdf", "a", "--csv", "a")
+    assert not (work / "a").exists()
 
 
 def test_report_beside_a_running_station(rig, work):

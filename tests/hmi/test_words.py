@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from controller.core.flow.batcher import Batcher
 from controller.core.post import states
 from controller.core.tank import tank
 from controller.core.tank.states import TRANSITIONS as LINE_STATES
@@ -63,7 +64,8 @@ def test_every_refusal_has_its_text():
     reasons = re.findall(r'(?:Refusal\(|[ (]refused\(\s*[\w.]+,)\s*"(\w+)"', SOURCE)
     obstacles = re.findall(r'return "(\w+)", ', (ROOT / "controller/core/post/post.py").read_text())
     assert {"seal_closed", "no_proposal", "unknown_query", "bad_input", "forbidden"} <= {*reasons, *obstacles}
-    assert lacking("refusal.", reasons + obstacles) == []
+    nothing_open = [f"no_{unit.NOUN}" for unit in Batcher.__subclasses__()]
+    assert lacking("refusal.", reasons + obstacles + nothing_open) == []
 
 
 def test_every_kind_of_record_and_state_of_a_post_has_its_name():

@@ -6,9 +6,9 @@ from typing import Any
 
 from controller.journal import chain
 from controller.journal.chain import Record
+from controller.schema import MAX_SEQ
 from tools.conventions import MAX_PACKET_BYTES
 
-_MAX_SEQ = 2**53
 _MAX_DEPTH = 50
 _HASH = re.compile("[0-9a-f]{64}")
 
@@ -60,7 +60,7 @@ def read_record(payload: bytes, station: str) -> Record:
 
 
 def _is_seq(value: object, least: int) -> bool:
-    return type(value) is int and least <= value <= _MAX_SEQ
+    return type(value) is int and least <= value <= MAX_SEQ
 
 
 def _is_hash(value: object) -> bool:

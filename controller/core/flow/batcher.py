@@ -163,7 +163,7 @@ class Batcher:
         elif batch:
             self._direct(batch, action, command, now_ms)
         elif action in ("pause", "resume"):
-            raise Refusal("no_" + self.NOUN, f"No {self.NOUN} is under way")
+            raise Refusal(f"no_{self.NOUN}", f"No {self.NOUN} is under way")
 
     def _make_way(self, now_ms: int) -> None:
         """Refuse a new batch, or get ready to count one."""

@@ -159,8 +159,7 @@ class Bridge:
         return {"previous_zero_kg": before_kg, "zero_kg": platform.zero_kg, "shift_kg": round(shift_kg, 1)}
 
     def _follow(self, event: str, now_ms: int) -> None:
-        if self.machine.allows(event):
-            self.machine.fire(event, now_ms)
+        self.machine.offer(event, now_ms)
 
     def _while_empty(self, now_ms: int) -> None:
         platform, settings = self.platform, self._settings

@@ -7,8 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from controller.core.unit import Refusal
 from controller.metrology import car_number
-from controller.registers.references.commands import Reason
-from controller.schema import Strict
+from controller.schema import Reason, Seq, Strict
 
 MAX_TRAIN_CARS = 150
 
@@ -22,7 +21,6 @@ def _compact(value: object) -> object:
 CarNumber = Annotated[str, Field(pattern=r"^[0-9]{1,12}$"), BeforeValidator(_compact)]
 Side = Literal["empty", "loaded"]
 Tonnes = Annotated[float, Field(ge=0.001, le=500)]
-Seq = Annotated[int, Field(ge=1, le=2**53)]
 
 
 class CarFacts(Strict):

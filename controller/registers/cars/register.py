@@ -181,7 +181,7 @@ class Cars:
         if changes.get("car", record["car"]) != record["car"] and record["car"]:
             fields["capacity_t"] = None  # it was the other car's
         fields |= changes | {"corrects": record["seq"], "reason": reason}
-        return self.enter(record["unit"], fields | {"command_id": request.id, "user": request.user})
+        return self.enter(record["unit"], fields | request.signed())
 
     def _train(self, seq: int) -> list[Record]:
         return [self._last_record(car["seq"]) for car in self._record(seq, "train")["cars"]]

@@ -5,9 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from controller.calc.mazut.models import CarNumber, Name
-from controller.registers.cars.commands import MAX_TRAIN_CARS, Seq
-from controller.registers.references.commands import Reason
-from controller.schema import Strict
+from controller.registers.cars.commands import MAX_TRAIN_CARS
+from controller.schema import Reason, Seq, Strict
 
 Number = Annotated[Name, Field(max_length=40, pattern=r"\S"), AfterValidator(str.strip)]
 Rows = Annotated[list[dict[str, Any] | str | int], Field(max_length=MAX_TRAIN_CARS)]

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from pydantic import create_model
 
 from controller.calc.dip import DipJob, LaboratoryCar, PortableCar
-from controller.calc.jobs import check_data
 from controller.calc.mazut.models import Car, CarNumber
 from controller.calc.weighing import TrainCar, WeighedCar, WeighingJob
 from controller.calc.weighing.models import MODE_NEEDS
 from controller.errors import InputError
+from controller.files.toml import validate
 from controller.schema import Strict
 
 Keys = dict[str, Any]
@@ -72,21 +72,21 @@ def difference(old: Keys, new: Keys) -> Keys:
 def checked_job(method: str, job: Keys) -> Keys:
     """The same keys, with their values as the calculation takes them. Raises InputError."""
     _refuse_what_is_not_entered(job, "job")
-    checked = check_data(_JOBS[method], merged(_STAND_INS[method], job), "job")
+    checked = validate(_JOBS[method], merged(_STAND_INS[method], job), "job")
     return _only(checked.model_dump(mode="json"), job)
 
 
 def checked_row(method: str, job: Keys, row: Keys) -> Keys:
     place = f"car {row['car']}"
     _refuse_what_is_not_entered(row, place)
-    return _only(check_data(draft_model(row_model(method, job)), row, place).model_dump(mode="json"), row)
+    return _only(validate(draft_model(row_model(method, job)), row, place).model_dump(mode="json"), row)
 
 
 def numbered(rows: list[Keys | str | int]) -> list[Keys]:
     """Rows of a command, each with its car's number in its plain form."""
     keyed = [row if isinstance(row, dict) else {"car": row} for row in rows]
     return [
-        row | {"car": check_data(_Numbered, _only(row, {"car": None}), f"row {place}").car}
+        row | {"car": validate(_Numbered, _only(row, {"car": None}), f"row {place}").car}
         for place, row in enumerate(keyed, 1)
     ]
 

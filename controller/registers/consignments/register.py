@@ -110,7 +110,7 @@ class Consignments:
             awaiting = ", ".join(consignment.result["awaiting"])
             raise Refusal("no_change", f"Record {consignment.seqs[-1]} is its result until it has {awaiting}")
         facts = self._ledger.open[consignment.number].account(request.user, today(self._context.clock).isoformat())
-        self._ledger.record(consignment, RESULT, {"command_id": request.id, "user": request.user} | facts)
+        self._ledger.record(consignment, RESULT, request.signed() | facts)
         self._ledger.weights.spend(consignment)
         self.revision += 1
         request.reply |= {"consignment": consignment.number, **(consignment.result or {})}
@@ -144,9 +144,7 @@ class Consignments:
         return int(record["seq"])
 
     def _write(self, request: Request, consignment: Consignment, event: str, changes: Changes, **facts: Any) -> None:
-        record = self._ledger.enter(
-            consignment, event, changes, {"command_id": request.id, "user": request.user} | facts
-        )
+        record = self._ledger.enter(consignment, event, changes, request.signed() | facts)
         self.revision += 1
         request.reply |= {"seq": record["seq"], "consignment": consignment.number}
         if review := self._ledger.open.get(consignment.number):

@@ -8,9 +8,8 @@ from controller.calc.references import Limit, Reference
 from controller.config.wiring import Name
 from controller.files.values import Day
 from controller.metrology.limits import exceeds
-from controller.schema import Strict, Text
+from controller.schema import Reason, Strict, Text
 
-Reason = Annotated[Text, Field(pattern=r"\S")]
 Capacity = Annotated[float, Field(ge=0.001, le=1e6)]
 ReferenceIds = Annotated[list[Name], Field(max_length=20)]
 

@@ -7,8 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from controller.calc.calibration import Name
 from controller.calc.references import Limit
 from controller.files.values import Day
-from controller.registers.references.commands import Reason
-from controller.schema import Strict, Text
+from controller.schema import Reason, Seq, Strict, Text
 
 MAX_ROWS = 10_000
 
@@ -27,7 +26,7 @@ class ApproveTable(Strict):
     rows: Annotated[list[dict[str, Any] | list[Any]], Field(max_length=MAX_ROWS)] | None = None
     columns: Annotated[list[Text], Field(max_length=50)] = []  # noqa: RUF012
     """The keys of rows that are lists, which take half the room."""
-    source_seq: Annotated[int, Field(ge=1, le=2**53)] | None = None
+    source_seq: Seq | None = None
     valid_until: Day | None = None
     error_limit_pct: Limit | None = None
     certificate: Name | None = None

@@ -8,8 +8,8 @@ from controller.calc.calibration import AirC, HeightMm, Person
 from controller.calc.railcar_table.models import CarFacts, LiquidC, Positive
 from controller.config.wiring import Name
 from controller.files.values import Day
-from controller.registers.references.commands import Reason, ReferenceIds
-from controller.schema import Strict, Text
+from controller.registers.references.commands import ReferenceIds
+from controller.schema import Reason, Strict, Text
 
 Readings = Annotated[list[HeightMm], Field(min_length=2, max_length=10)]
 

@@ -99,7 +99,7 @@ class Filling:
         procedure = self._pilot.under_way(states.FILLING)
         if not procedure.sample_due():
             raise Refusal("wrong_step", "No sample is due")
-        facts = {"command_id": request.id, "user": request.user, "source": "typed"}
+        facts = {**request.signed(), "source": "typed"}
         request.reply["seq"] = self._pilot.sample(procedure, fields.tank_c, facts)
         self._on_commit(request, self._pilot.go)
 

@@ -105,8 +105,7 @@ class Guide:
         traceable = not any(key.startswith("references.") for key in result["missing"])
         outcome = {"verdict": result["verdict"], "certificate": result["certificate"] and traceable}
         fields = {
-            "command_id": request.id,
-            "user": request.user,
+            **request.signed(),
             "started_seq": procedure.started_seq,
             **{key: result["job"][key] for key in ("car", "type", "method")},
             **outcome,

@@ -40,15 +40,14 @@ class Pilot:
         return self.procedure
 
     def tell(self, action: str, **fields: Any) -> None:
-        with self._context.scan.hold() as now_ms:
-            self._context.core.command(self.unit.name, {"action": action, **fields}, now_ms)
+        self._context.tell(self.unit.name, {"action": action, **fields})
 
     def note(self, step: str, facts: dict[str, Any]) -> int:
         fields = {"started_seq": self.procedure.started_seq if self.procedure else None, "step": step, **facts}
         return int(self._context.books.record("car_calibration_step", self.unit.name, fields)["seq"])
 
     def note_command(self, request: Request, step: str, facts: dict[str, Any]) -> None:
-        request.reply["seq"] = self.note(step, {"command_id": request.id, "user": request.user, **facts})
+        request.reply["seq"] = self.note(step, {**request.signed(), **facts})
 
     def halt(self, reason: str, **facts: Any) -> None:
         """Shut the valves, and wait for someone to resume. The first reason stands."""

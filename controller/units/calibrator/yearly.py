@@ -20,7 +20,7 @@ def actions(unit: str, context: Context) -> dict[str, Action]:
         used = next((each for each in found if each and each.vessel != "tank"), None)
         dated = fields.model_copy(update={"date": fields.date or today(context.clock)})
         result = check_base_height(dated, used.table if used else None)
-        facts = {"command_id": request.id, "user": request.user, "car": fields.car, "verdict": result["verdict"]}
+        facts = {**request.signed(), "car": fields.car, "verdict": result["verdict"]}
         record = context.books.record(
             "car_base_height", unit, facts | {"table": used and used.notes(), "result": result}
         )

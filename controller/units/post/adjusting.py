@@ -13,8 +13,7 @@ from controller.config.units.proving import ProvingConfig
 from controller.core.post.post import Post
 from controller.core.unit import Refusal
 from controller.journal.chain import Record
-from controller.registers.references.commands import Reason
-from controller.schema import Strict
+from controller.schema import Reason, Seq, Strict
 from controller.units.post.seal import Seal, Setting, setting_of
 from controller.units.post.standing import Standing
 
@@ -47,7 +46,7 @@ class Adjust(Strict):
 
 
 class RollBack(Strict):
-    seq: int = Field(ge=1, le=2**53)
+    seq: Seq
     reason: Reason
 
 
@@ -141,8 +140,7 @@ class Adjusting:
         if new == old and action != "accept_config":
             raise Refusal("no_change", "That coefficient is already in force")
         fields = {
-            "command_id": request.id,
-            "user": request.user,
+            **request.signed(),
             "event": action,
             "reason": reason,
             "old": old,
@@ -157,7 +155,7 @@ class Adjusting:
         return self._context.record(seq) if seq else None
 
     def _refused(self, action: str, request: Request, reason: str, message: str) -> None:
-        fields = {"command_id": request.id, "user": request.user, "role": request.role, "action": action}
+        fields = {**request.signed(), "role": request.role, "action": action}
         self._context.books.record(
             "adjustment_refused", self._post.name, fields | {"reason": reason, "message": message}
         )

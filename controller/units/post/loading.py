@@ -54,8 +54,7 @@ class Loading:
         """Accept a load with a checked preset. `notes` go into its record. Nothing moves until the journal has it."""
         quantity, preset = fields.preset()
         ticket = {
-            "command_id": request.id,
-            "user": request.user,
+            **request.signed(),
             "started": stamp(self._context.clock),
             **self.product,
             "order": fields.order,

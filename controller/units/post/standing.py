@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from controller.clock import Clock
+from controller.clock import Clock, today
 from controller.config.units.proving import ProvingConfig
 from controller.core.flow.tally import MASS, VOLUME
 from controller.core.unit import Refusal
@@ -34,7 +34,7 @@ class Standing:
 
     def due_date(self) -> str:
         """The last day of validity for a pass today."""
-        return (self._today() + timedelta(days=self._config.interval_days - 1)).isoformat()
+        return (today(self._clock) + timedelta(days=self._config.interval_days - 1)).isoformat()
 
     def proved(self, record: Record) -> None:
         """Only a pass clears a failure. A proving left unfinished after a miss is no way to keep an old pass."""
@@ -114,7 +114,4 @@ class Standing:
         return found
 
     def _days_left(self, entry: dict[str, Any]) -> int:
-        return (date.fromisoformat(entry["due"]) - self._today()).days
-
-    def _today(self) -> date:
-        return self._clock.wall().date()
+        return (date.fromisoformat(entry["due"]) - today(self._clock)).days

@@ -4,12 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from controller.schema import Strict, Text
+from controller.schema import Seq, Strict, Text
 
 TARGETS = ("level_mm", "volume_l", "mass_kg", "add_volume_l", "add_mass_kg")
 
 Amount = Annotated[float, Field(gt=0, le=1e10)]
-Seq = Annotated[int, Field(ge=1, le=2**53)]
 
 
 class _Amounts(Strict):

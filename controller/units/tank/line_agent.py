@@ -86,7 +86,7 @@ class LineAgent:
         with self._context.scan.hold() as now_ms:
             self._line.check_may_start(now_ms)
         plans, skipped = self._planner.plan(fields)
-        ticket: Facts = {"command_id": request.id, "user": request.user, "started": stamp(self._context.clock)}
+        ticket: Facts = {**request.signed(), "started": stamp(self._context.clock)}
         ticket |= {"order": fields.order, **self._product}
         ticket["meter_error_limit_pct"] = self._config.meter_error_limit_pct
         self._tell({"action": "fill", "legs": plans, "ticket": ticket})
@@ -100,7 +100,7 @@ class LineAgent:
         if record is None or (record["kind"], record["unit"]) != ("fill", self._line.name):
             raise Refusal("unknown_record", f"fill_seq: record {fields.fill_seq} is not a fill of {self._line.name}")
         result = records.reconciliation(record, weighed(fields, record, self._context))
-        facts: Facts = {"command_id": request.id, "user": request.user, "fill_seq": fields.fill_seq}
+        facts: Facts = {**request.signed(), "fill_seq": fields.fill_seq}
         facts |= {"weighed_seqs": fields.weighed_seqs, "product": record["product"], "order": record["order"], **result}
         seq = self._context.books.record("reconciliation", self._line.name, facts)["seq"]
         request.reply |= {"seq": seq, **{key: result[key] for key in ("verdict", "outlier", "suspects")}}

@@ -88,5 +88,5 @@ class TankAgent:
         with self._context.scan.hold() as now_ms:
             self._context.core.command(name, {"action": "set_mode", "mode": fields.mode}, now_ms)
             level_mm = contents(self._tank.reading(now_ms), None, self._basis)["level_mm"]
-        facts = {"command_id": request.id, "user": request.user, "mode": fields.mode, "level_mm": level_mm}
+        facts = {**request.signed(), "mode": fields.mode, "level_mm": level_mm}
         request.reply["seq"] = self._context.books.record("tank_mode", name, facts)["seq"]

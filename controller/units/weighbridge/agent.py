@@ -14,8 +14,7 @@ from controller.core.weighbridge.words import ALARMS
 from controller.journal.chain import Record
 from controller.registers.cars.commands import MAX_TRAIN_CARS, CarFacts, CarList, CarNumber, ListedCar, Side, Tonnes
 from controller.registers.cars.register import Cars
-from controller.registers.references.commands import Reason
-from controller.schema import Strict
+from controller.schema import Reason, Strict
 from controller.units.weighbridge.records import UNASKED, Recorder
 
 _SUMMARY = ("seq", "time", "direction", "complete", "valid", "total_t", "locomotives", "cars", "flags")
@@ -121,7 +120,7 @@ class BridgeAgent:
     def _weigh(self, request: Request, fields: CarFacts) -> None:
         said = fields.facts()
         reading = self._command({"action": "weigh"})["reading"]
-        _reply(request, self._store(reading, said, _asker(request)))
+        _reply(request, self._store(reading, said, request.signed()))
 
     def _store(self, reading: dict[str, Any], said: dict[str, Any], asker: dict[str, Any]) -> Record:
         """A car that is not named is the next that was expected."""
@@ -141,7 +140,7 @@ class BridgeAgent:
         cars = fields.facts()
         if fields.as_train and self._config.certificate.train_limit_pct is None:
             raise Refusal("wrong_mode", "The scale has no limit for a whole train: see certificate.train_limit_pct")
-        expected = _asker(request) | {"cars": cars, "side": fields.side, "as_train": fields.as_train}
+        expected = request.signed() | {"cars": cars, "side": fields.side, "as_train": fields.as_train}
         self._expected = expected if cars or fields.side or fields.as_train else None
 
     def _enter_weight(self, request: Request, fields: EnterWeight) -> None:
@@ -153,13 +152,13 @@ class BridgeAgent:
             cause = f"{fields.mass_t:g} t is outside the scale's range, {papers.min_t:g} to {papers.max_t:g} t"
             raise Refusal("out_of_range", f"car {fields.car}: {cause}")
         typed = {"mass_t": fields.mass_t, "mode": mode, "by_hand": True, "reason": fields.reason}
-        record = self._recorder.weighing(_asker(request) | said | typed)
+        record = self._recorder.weighing(request.signed() | said | typed)
         self._last_weighing_seq = record["seq"]
         _reply(request, record)
 
     def _zero(self, request: Request, _: NoFields) -> None:
         change = self._command({"action": "zero"})["reading"]
-        record = self._recorder.note("zero", _asker(request) | {"automatic": False} | change)
+        record = self._recorder.note("zero", request.signed() | {"automatic": False} | change)
         request.reply |= {"seq": record["seq"], **change}
 
     def _set_mode(self, request: Request, fields: SetMode) -> None:
@@ -169,12 +168,7 @@ class BridgeAgent:
         self._command({"action": "stop"})
 
     def _command(self, command: dict[str, Any]) -> dict[str, Any]:
-        with self._context.scan.hold() as now_ms:
-            return self._context.core.command(self._bridge.name, command, now_ms) or {}
-
-
-def _asker(request: Request) -> dict[str, Any]:
-    return {"command_id": request.id, "user": request.user}
+        return self._context.tell(self._bridge.name, command) or {}
 
 
 def _reply(request: Request, record: Record) -> None:

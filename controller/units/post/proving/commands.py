@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from controller.calc.proving.models import AirC, Density, ProductC, Quantity
 from controller.metrology import proving
-from controller.registers.references.commands import Reason, ReferenceIds
-from controller.schema import Strict, Text
+from controller.registers.references.commands import ReferenceIds
+from controller.schema import Reason, Strict, Text
 
 Measured = Literal["volume", "mass"]
 Tare = Annotated[float, Field(ge=0, le=1e6)]

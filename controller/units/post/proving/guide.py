@@ -5,7 +5,7 @@ from typing import Any
 
 from controller.agents.agent import METROLOGISTS, Action, NoFields, Request
 from controller.agents.context import Context
-from controller.clock import stamp
+from controller.clock import stamp, today
 from controller.config.units.proving import ProvingConfig
 from controller.core.post.post import Post
 from controller.core.unit import Refusal
@@ -81,10 +81,10 @@ class Guide:
         if self.procedure or not self._loading.is_idle():
             raise Refusal("busy", "A proving or a load is under way")
         used = self._context.register(References).take(fields.references)
-        today = self._context.clock.wall().date().isoformat()
+        date = today(self._context.clock).isoformat()
         series = {}
         for quantity, method in fields.methods().items():
-            facts = {"coefficient": self._post.meter.coefficients[quantity].value, "date": today}
+            facts = {"coefficient": self._post.meter.coefficients[quantity].value, "date": date}
             facts |= {"product": self._loading.product["product"], "instrument": f"ASN post {self._post.name}"}
             series[quantity] = plan.plan_series(method, fields, self._config, used, facts)
             plan.check_fit(series[quantity], used, self._post.meter.product.density_kg_m3, tare_kg=0)
@@ -172,8 +172,7 @@ class Guide:
         results = {name: series.report() for name, series in procedure.series.items()}
         verdict = procedure.verdict()
         fields = {
-            "command_id": request.id,
-            "user": request.user,
+            **request.signed(),
             "verdict": verdict,
             "certificate": verdict == "pass" and all(result["certificate"] for result in results.values()),
             "scope": procedure.scope,
@@ -205,8 +204,7 @@ class Guide:
 
     def _note(self, request: Request, step: str, facts: dict[str, Any]) -> None:
         fields = {
-            "command_id": request.id,
-            "user": request.user,
+            **request.signed(),
             "started_seq": self._under_way().started_seq,
             "step": step,
         }
