@@ -1,11 +1,15 @@
 """Modbus TCP for the simulated modules, written from the protocol so that it shares no code with the client."""
 
 import asyncio
+import time
 from collections.abc import Callable
 
 from plant_sim.modbus_pdu import answer
 from plant_sim.module import Module
 from plant_sim.port import Connection, Port
+
+_READS = (1, 2, 3, 4)
+_SAMPLE_S = 0.002  # reads this close together see one moment of the plant, which saves most of its work
 
 
 class Listener(Port):
@@ -16,6 +20,7 @@ class Listener(Port):
         self._modules = {module.device_id: module for module in modules}
         self._catch_up = catch_up
         self._restarts = 0
+        self._sampled_s = 0.0
 
     def is_down(self) -> bool:
         return all(module.knobs.link == "down" for module in self._modules.values())
@@ -44,7 +49,9 @@ class Listener(Port):
         module = self._modules.get(frame[6])
         if module is None or module.knobs.link in ("down", "deaf"):
             return
-        self._catch_up()
+        if frame[7] not in _READS or time.monotonic() - self._sampled_s >= _SAMPLE_S:
+            self._sampled_s = time.monotonic()
+            self._catch_up()
         body = answer(module, frame[7:])
         reply = frame[:4] + (len(body) + 1).to_bytes(2) + frame[6:7] + body
         knobs = module.knobs

@@ -13,13 +13,14 @@ _LATENESS_BUCKETS = 1000  # of 0.1 ms each; the last takes all that is later
 
 
 class CycleStats:
-    """How late one device's cycles begin."""
+    """How late one device's cycles begin, and how many were left out because the one before took too long."""
 
     def __init__(self) -> None:
         self.clear()
 
     def clear(self) -> None:
         self.cycles = 0
+        self.skipped = 0
         self.max_late_ms = 0.0
         self._buckets = [0] * _LATENESS_BUCKETS
 
@@ -92,7 +93,9 @@ class Scan:
                     continue
                 stats.add(-wait_s * 1000)
                 self.cycle(device)
-                deadline_s += self._period_s * (1 + max(0.0, time.monotonic() - deadline_s) // self._period_s)
+                skipped = int(max(0.0, time.monotonic() - deadline_s) // self._period_s)
+                stats.skipped += skipped
+                deadline_s += self._period_s * (1 + skipped)
         finally:
             self.halt()
             if not device.switch_off():

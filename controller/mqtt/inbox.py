@@ -22,7 +22,7 @@ BYTES_A_COMMAND = 4096
 """A large command counts once more for each of these."""
 
 CALM_S = 10.0
-"""A flood is over when nothing has been turned away for this long."""
+"""A flood is logged once. It is over when nothing has been turned away for this long."""
 
 _SAME_STOP_S = 0.05
 _STOP = ALWAYS_HONOURED.encode()
@@ -62,7 +62,7 @@ class Inbox:
     def put(self, user: str, payload: bytes, retained: bool = False) -> None:
         if not payload:
             return  # how MQTT clears a retained message
-        sender = self._sender(user)
+        sender = self._senders.get(user) or self._senders[STRANGERS]
         turned_away, payload = payload.startswith(OVER_THE_LIMIT), payload.removeprefix(OVER_THE_LIMIT)
         cost = min(1 + len(payload) // BYTES_A_COMMAND, self._burst / 4)
         if len(payload) > MAX_PAYLOAD_BYTES:  # it will be refused, and its id is looked for only at its ends
@@ -89,12 +89,6 @@ class Inbox:
                 self._turns.append(sender)
         self._station.desk.receive(*command)
         return True
-
-    def floods(self, user: str) -> bool:
-        return self._now_s() - self._sender(user).limited_s < CALM_S
-
-    def _sender(self, user: str) -> _Sender:
-        return self._senders.get(user) or self._senders[STRANGERS]
 
     def _over_the_limit(self, sender: _Sender, user: str, payload: bytes, now_s: float) -> bool:
         """Turn a command away, unless it is a stop to let through."""

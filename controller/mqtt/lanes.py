@@ -22,8 +22,8 @@ MAX_OWN_LANES = 64
 """Users beyond these share the common lane."""
 
 _EVERYONE = "+"
-_REST_S = 0.0003  # after each message of a flood, which bounds the share of the interpreter that it takes
-_REST_S_PER_BYTE = 1e-7
+_MOST_SHARE = 0.25  # of the interpreter, for a lane that reads a flood
+_SPELL_S = 0.001  # of work between two rests
 
 log = structlog.get_logger()
 
@@ -36,10 +36,12 @@ class Lane:
     ) -> None:
         self.open = False
         self._topic = topic
+        self._take = take
+        self._rested_s = 0.0, 0.0  # when it last did: by its thread's own work, and by the clock
         self._on_open = on_open
         self._client = client = endpoint.client()
         client.on_connect, client.on_subscribe, client.on_disconnect = self._connected, self._subscribed, self._lost
-        client.on_message = lambda _, __, message: take(message)
+        client.on_message = self._message
         client.connect_async(endpoint.host, endpoint.port, KEEPALIVE_S)
         client.loop_start()
 
@@ -59,6 +61,13 @@ class Lane:
         if not self.open:
             log.error("the broker does not let the controller read commands", topic=self._topic)
         self._on_open()
+
+    def _message(self, client: Client, userdata: object, message: MQTTMessage) -> None:
+        self._take(message)
+        worked_s = time.thread_time() - self._rested_s[0]
+        if worked_s >= _SPELL_S:
+            time.sleep(max(0.0, self._rested_s[1] + worked_s / _MOST_SHARE - time.monotonic()))
+            self._rested_s = time.thread_time(), time.monotonic()
 
     def _lost(self, *_: object) -> None:
         self.open = False
@@ -107,7 +116,5 @@ class Lanes:
             parent, _, user = message.topic.rpartition("/")
             if f"{parent}/" == self._topics.command("") and serves(user):
                 self._inbox.put(user, bytes(message.payload), message.retain)
-            if self._inbox.floods(user):
-                time.sleep(_REST_S + len(message.payload) * _REST_S_PER_BYTE)
         except BaseException as error:
             self._on_error(error)

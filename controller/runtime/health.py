@@ -53,6 +53,7 @@ class Health:
             errors = source.breaks + (source.seen and not up)  # the source counts a gap only once it is over
         return {
             "scans": stats.cycles,
+            "skipped_scans": stats.skipped,
             "late_p99_ms": round(min(stats.late_ms(0.99), stats.max_late_ms), 1),
             "late_max_ms": round(stats.max_late_ms, 1),
             "link_up": up,

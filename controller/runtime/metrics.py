@@ -35,6 +35,7 @@ OF_THE_STATION = (
 )
 OF_A_DEVICE = (
     ("scans", "naliv_scans_total", 1, "Scans of the device"),
+    ("skipped_scans", "naliv_skipped_scans_total", 1, "Scans left out because the one before took too long"),
     ("late_p99_ms", "naliv_scan_lateness_p99_seconds", 1e-3, "99% of the scans since the start began sooner"),
     ("late_max_ms", "naliv_scan_lateness_max_seconds", 1e-3, "The latest scan since the start"),
     ("link_up", "naliv_link_up", 1, "1 while the device's readings are fresh"),

@@ -1,12 +1,10 @@
 """A station's threads: one scan a device, the clerk, the desk, MQTT and health. An error in any halts all."""
 
 import gc
-import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 
 import structlog
@@ -16,10 +14,8 @@ from controller.mqtt.endpoint import Endpoint
 from controller.mqtt.gateway import Gateway
 from controller.runtime.health import Health
 from controller.station.station import Station
+from controller.system import priority
 from hal.device import Device
-
-SCAN_PRIORITY = 10
-"""Real-time, and under that of the kernel's interrupt threads."""
 
 _IDLE_S = 0.05
 _LOOK_S = 0.1  # between two looks at every unit's state, unless a commit or a reply brings one sooner
@@ -39,6 +35,7 @@ class Runtime:
         self.failure: BaseException | None = None
         self.gateway = Gateway(station, endpoint, self.fail)
         self._station = station
+        self._in_real_time = not loops
         self._work = threading.Event()
         self._stopping = threading.Event()
         station.scan.on_events = station.books.on_work = self._work.set
@@ -78,6 +75,7 @@ class Runtime:
             self._stopping.set()
             station.scan.halt()
             self._join(self._scans + self._others)
+            priority.calm_the_rest()
         if self.failure:
             log.critical("halted by an unexpected error; the outputs are off", exc_info=self.failure)
         elif station.books.drafts and station.books.problem:
@@ -97,9 +95,7 @@ class Runtime:
         return all(source.samples >= 5 or (or_failing and source.problem) for source in sources)
 
     def _scan(self, device: Device) -> None:
-        """Where the system allows it, a scan that wakes goes ahead of every ordinary program."""
-        with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(SCAN_PRIORITY))  # of this thread alone
+        priority.hurry()
         self._station.scan.run(device)
 
     def _keep_books(self) -> None:
@@ -126,6 +122,8 @@ class Runtime:
     def _review_health(self) -> None:
         health, gateway = Health(self._station), self.gateway
         while True:
+            if self._in_real_time:
+                priority.hurry_the_rest()  # each new connection brings new threads
             of_mqtt = {"broker_connected": gateway.listening.is_set(), "limited_commands": gateway.inbox.limited}
             gateway.health = health.review() | of_mqtt
             if self._stopping.wait(_REVIEW_S):

@@ -49,7 +49,6 @@ def test_another_user_waits_for_one_command_of_a_flood(front):
     front.put("operator", "mine")
     front.serve(2)
     assert front.stored("mine")["accepted"]
-    assert (front.inbox.floods("viewer"), front.inbox.floods("operator")) == (True, False)
 
 
 def test_a_limited_command_is_not_stored_and_its_id_is_not_used(front):
@@ -72,7 +71,8 @@ def test_a_flood_that_goes_on_stores_nothing_more_and_is_seldom_answered(front):
     assert served == BURST
     assert sum(reply["reason"] == "rate_limited" for reply in front.rig.replies) <= 100 + 3 * 10
     front.rig.skip(11)
-    assert not front.inbox.floods("viewer")
+    front.flood("viewer", 10, first=3000)
+    assert front.serve() == 10
 
 
 def test_a_users_own_stop_passes_its_flood_and_nothing_starts_behind_it(front):

@@ -19,11 +19,8 @@ class Inbox:
 
     def put(self, user, payload, retained):
         self.taken.append((user, json.loads(payload), retained))
-
-    def floods(self, user):
         if user == self.held:
             self.let_go.wait(PATIENCE_S)
-        return False
 
 
 @pytest.fixture

@@ -71,7 +71,7 @@ def _measure(mosquitto: str | None) -> dict[str, float]:
 
 def _stops(name: str, station: rack.Controller) -> dict[str, float]:
     """From sending a stop to its reply, which comes after the stop has acted and is in the journal."""
-    station.lateness_ms()
+    station.scans()
     times_ms, until_s = [], time.monotonic() + SECONDS
     while (began_s := time.monotonic()) < until_s:
         if not station.client.send("stop", "asn1")["accepted"]:
@@ -79,7 +79,8 @@ def _stops(name: str, station: rack.Controller) -> dict[str, float]:
         times_ms.append((time.monotonic() - began_s) * 1000)
         time.sleep(0.05)
     figures = {"median_ms": statistics.median(times_ms), "most_ms": max(times_ms)}
-    return {f"{name}_{key}": value for key, value in (figures | {"late_p99_ms": station.lateness_ms()[0]}).items()}
+    figures["late_p99_ms"] = station.scans()["late_p99_ms"]
+    return {f"{name}_{key}": value for key, value in figures.items()}
 
 
 def _own_stop_ms(client: StationClient) -> float:

@@ -37,19 +37,18 @@ def run(posts: int = 16) -> dict[str, Any]:
                 trip.bare_loop(plant.ports[spare]) as bare_late_ms,
                 ThreadPoolExecutor(count + 1) as pool,
             ):
-                station.lateness_ms()
+                station.scans()
                 began_s, cpu_s = time.monotonic(), _cpu_s(station.pid)
                 errors = [pool.submit(_errors_l, station.client, plant, post) for post in dosing]
                 ours = pool.submit(trip.of_controller, station.client, plant, tripping, TRIPS)
                 theirs = pool.submit(trip.trips_ms, plant, bare, lambda: time.sleep(0.3), TRIPS)
                 errors_l = [each.result() for each in errors]
-                p99_ms, most_ms = station.lateness_ms()
+                scans = station.scans()
                 share = (_cpu_s(station.pid) - cpu_s) / (time.monotonic() - began_s)
                 figures: dict[str, Any] = {"posts": count, "hmi_in_browser": in_browser, "forms_made": len(forms)}
                 figures |= {
                     "cpu_of_one_core_pct": 100 * share,
-                    "late_p99_ms": p99_ms,
-                    "late_most_ms": most_ms,
+                    **scans,
                     "bare_late_p99_ms": trip.p99(bare_late_ms()),
                 }
                 figures["trip_median_ms"] = statistics.median(ours.result())
@@ -58,7 +57,8 @@ def run(posts: int = 16) -> dict[str, Any]:
     figures["first_load_worst_l"] = max(each[0] for each in errors_l)
     figures["from_fourth_worst_l"] = max(max(each[3:]) for each in errors_l)
     accurate = figures["first_load_worst_l"] <= 2 and figures["from_fourth_worst_l"] <= 0.2
-    return figures | {"met": accurate and p99_ms < TARGET_MS and figures["trip_ratio"] <= 1.5}
+    punctual = scans["late_p99_ms"] < TARGET_MS and scans["skipped_pct"] < 1  # one that is left out is late too
+    return figures | {"met": accurate and punctual and figures["trip_ratio"] <= 1.5}
 
 
 def _errors_l(client: StationClient, plant: PlantProcess, post: str) -> list[float]:

@@ -12,6 +12,7 @@ from typing import Any
 from controller.clock import SystemClock
 from controller.config.load import load_config
 from controller.config.passwords import hash_password, new_password
+from controller.field.scan import CycleStats
 from controller.mqtt.endpoint import Endpoint
 from controller.runtime.service import Service
 from controller.station.station import Station
@@ -66,11 +67,10 @@ class Controller:
         self.endpoint = endpoint
         self._pipe = pipe
 
-    def lateness_ms(self) -> tuple[float, float]:
-        """Of the worst device's scans since the last call: the 99th percentile, and the most."""
+    def scans(self) -> dict[str, float]:
+        """Of the worst device since the last call: how late its scans began, and the share that was left out."""
         self._pipe.send(True)
-        p99_ms, most_ms = self._pipe.recv()
-        return p99_ms, most_ms
+        return dict(self._pipe.recv())
 
 
 @contextmanager
@@ -104,12 +104,20 @@ def _serve(path: Path, settings: Sequence[str], hurried: bool, pipe: Connection)
         pipe.send(service.ready())
         try:
             while pipe.recv():
-                stats = service.station.scan.stats.values()
-                pipe.send((max(each.late_ms(0.99) for each in stats), max(each.max_late_ms for each in stats)))
-                for each in stats:
-                    each.clear()
+                pipe.send(_take_figures(list(service.station.scan.stats.values())))
         except EOFError:
             return
+
+
+def _take_figures(stats: list[CycleStats]) -> dict[str, float]:
+    figures = {
+        "late_p99_ms": max(each.late_ms(0.99) for each in stats),
+        "late_most_ms": max(each.max_late_ms for each in stats),
+        "skipped_pct": max(100 * each.skipped / max(1, each.cycles + each.skipped) for each in stats),
+    }
+    for each in stats:
+        each.clear()
+    return figures
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from typing import Any
 
 from pymodbus.client import ModbusTcpClient
 
+from controller.system.priority import hurry
 from tools.bench import rack
 from tools.client import StationClient
 from tools.simulation.control import PlantProcess
@@ -110,7 +111,8 @@ def bare_loop(port: int) -> Iterator[Callable[[], list[float]]]:
 
 
 def _bare_loop(port: int, pipe: Connection) -> None:
-    """The least that can do the job: read the permissives, write the valve, sleep."""
+    """The least that can do the job: read the permissives, write the valve, sleep. It has a scan's priority."""
+    hurry()
     client, late_ms = ModbusTcpClient("127.0.0.1", port=port), []
     deadline_s = time.monotonic()
     while True:

@@ -3,6 +3,7 @@
 import importlib
 import json
 import logging
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -32,13 +33,21 @@ def bench(
     logs.configure(as_json, logging.ERROR)
     for each in [name] if name else BENCHMARKS:
         run = importlib.import_module(f"tools.bench.{each}").run
+        before = _ticks()
         try:
             figures = run(posts) if each == "posts" else run()
         except TimeoutError as error:  # the machine could not keep up
             figures = {"gave_up": str(error), "met": False}
+        spent = [after - earlier for earlier, after in zip(before, _ticks(), strict=True)]
+        figures["stolen_pct"] = 100 * spent[-1] / max(1, sum(spent))
         if as_json:
             print(json.dumps({"name": each, **figures}), flush=True)
             continue
         print(f"{each}: {'target met' if figures.pop('met') else 'TARGET MISSED'}")
         for key, value in figures.items():
             print(f"  {key:<28}{round(value, 3) if isinstance(value, float) else value}", flush=True)
+
+
+def _ticks() -> list[int]:
+    """The processors' time so far, by use. The last is what the host of a virtual machine has kept from it."""
+    return [int(each) for each in Path("/proc/stat").read_text().split()[1:9]]

@@ -4,7 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from controller.runtime.threads import SCAN_PRIORITY
+from controller.system.priority import SCAN_PRIORITY
 
 BROKER_UNIT = "naliv-mosquitto.service"
 
@@ -33,7 +33,7 @@ WatchdogSec=10
 TimeoutStopSec=180
 KillMode=mixed
 Nice=-5
-# The scan threads, and they alone, take a real-time priority.
+# The controller's threads take a real-time priority. Its helper processes do not.
 LimitRTPRIO={SCAN_PRIORITY}
 OOMScoreAdjust=-500
 # The only folder that it can write. Keep this in step with the config's station.name and station.data_dir.

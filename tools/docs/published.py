@@ -20,6 +20,8 @@ _DEPTH = 3
 _TYPES = {bool: "boolean", int: "number", float: "number", str: "string", list: "array", dict: "object"}
 _NEVER_NULL = ("seq", "kind", "station", "time", "hash", "prev_hash", "state", "online", "version", "accepted")
 _BY_KIND = ("state", "record")
+_BY_NAME = ("devices", "valves", "target_levels_mm", "skipped", "weighings", "taken", "tables", "table_data", "changes")
+"""As objects, these are keyed by a station's own names."""
 
 
 def samples_of(scenario: script.Scenario) -> tuple[Outcome, list[Sample]]:
@@ -43,7 +45,9 @@ def samples_of(scenario: script.Scenario) -> tuple[Outcome, list[Sample]]:
         def close(self) -> None:
             station, time = self.rig.station, {"time": self.wall().isoformat()}
             samples.extend([("status", status_of(station) | time), ("alarms", station.office.view())])
-            samples.append(("health", Health(station).review() | {"broker_connected": True} | time))
+            samples.append(
+                ("health", Health(station).review() | {"broker_connected": True, "limited_commands": 0} | time)
+            )
             samples.extend(("register", each) for each in self.registers().values())
             samples.extend(("record", each) for each in self.records())
             super().close()
@@ -82,14 +86,17 @@ def _fields(payloads: Sequence[Payload]) -> Schema:
 
 def _properties(objects: Sequence[Payload], depth: int) -> Schema:
     names = dict.fromkeys(key for each in objects for key in each)
-    return {key: _of([each[key] for each in objects if key in each], depth) for key in names}
+    return {key: _of([each[key] for each in objects if key in each], depth, key in _BY_NAME) for key in names}
 
 
-def _of(values: Sequence[Any], depth: int) -> Schema:
+def _of(values: Sequence[Any], depth: int, by_name: bool = False) -> Schema:
     types = sorted({_TYPES.get(type(value), "array") for value in values if value is not None})
     schema: Schema = {"type": [*types, "null"]} if types else {}
-    if depth < _DEPTH and "object" in types:
-        schema["properties"] = _properties([value for value in values if isinstance(value, dict)], depth + 1)
+    objects = [value for value in values if isinstance(value, dict)]
+    if depth < _DEPTH and objects and by_name:
+        schema["additionalProperties"] = _of([value for each in objects for value in each.values()], depth + 1)
+    elif depth < _DEPTH and objects:
+        schema["properties"] = _properties(objects, depth + 1)
     if depth < _DEPTH and "array" in types:
         schema["items"] = _of([item for value in values if isinstance(value, list | tuple) for item in value], depth)
     return schema

@@ -13,6 +13,7 @@ from controller.config.checks.serial_lines import sharers
 from controller.config.device import MODBUS_TCP
 from controller.config.model import StationConfig
 from controller.errors import InputError
+from controller.system.priority import hurry
 from plant_sim.modbus_server import Listener
 from plant_sim.rtu_bus import RtuBus
 from plant_sim.wires import PtyWire, Talker, TcpWire, Wire
@@ -62,6 +63,7 @@ class RealTimePlant:
         threading.Thread(target=read, daemon=True).start()
 
     async def run(self) -> None:
+        hurry(priority=1)  # a real device answers however busy the controller's machine is
         try:
             while not self.stopping:
                 self.catch_up()
