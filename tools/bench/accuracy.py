@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from tools.bench.bench import bench_rig
+from tools.bench.rigs import bench_rig
 
 RANGES = {
     "posts.asn1.low_flow_m3_h": (6.0, 14.0),

@@ -1,16 +1,12 @@
 """Whole calibrations of simulated rail cars, against their true shapes."""
 
 import random
-import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from plant_sim import plant
+from tools.bench.rigs import bench_rig
 from tools.simulation.calibrating import Calibrating
-from tools.simulation.rig import Rig
-from tools.templates import template
 
 CARS: dict[str, dict[str, Any]] = {
     "49": {"length_mm": 6200, "pit_mm": 10, "pit_m2": 0.3, "neck_diameter_mm": 1300, "neck_mm": 600, "collar_mm": 30},
@@ -51,10 +47,7 @@ def settings(case: Case) -> list[str]:
 
 
 def calibrate(case: Case) -> dict[str, Any]:
-    with (
-        tempfile.TemporaryDirectory() as data,
-        closing(Rig(template("calibrator"), Path(data), settings(case), case.seed or 0)) as rig,
-    ):
+    with bench_rig(settings(case), case.seed or 0, "calibrator") as rig:
         work = Calibrating(rig)
         work.start(type=case.car, method=case.method, **(DIESEL if case.diesel else {}))
         if halted := work.follow():

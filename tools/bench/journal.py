@@ -16,7 +16,7 @@ from controller.journal.chain import Record
 from controller.journal.verify import HEAD_KEY
 from controller.journal.writer import Journal
 from controller.station.station import Station
-from tools.bench.bench import bench_rig
+from tools.bench.rigs import bench_rig
 from tools.templates import template
 
 SIZES = (1_000, 1_000_000)

@@ -4,7 +4,7 @@ import statistics
 import time
 from typing import Any
 
-from tools.bench.bench import bench_rig
+from tools.bench.rigs import bench_rig
 
 TARGET = 200
 

@@ -1,16 +1,13 @@
 """Weighing in motion against the simulator's true masses: trains of 60 cars at 3 to 8 km/h."""
 
 import itertools
-import tempfile
-from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import AbstractContextManager
 from typing import Any
 
 from controller.journal.chain import Record
+from tools.bench.rigs import bench_rig
 from tools.simulation.rig import Rig
-from tools.templates import template
 
 PART = "weighbridges.bridge1"
 CARS = 60
@@ -45,14 +42,8 @@ def errors(train: Record, true_cars: list[dict[str, Any]]) -> list[tuple[float, 
     ]
 
 
-@contextmanager
-def _yard(seed: int, length_m: float) -> Iterator[Rig]:
-    settings = ["mqtt.broker=outside", f"{PART}.wheels.length_m={length_m}"]
-    with (
-        tempfile.TemporaryDirectory() as data,
-        closing(Rig(template("weighbridge"), Path(data), settings, seed)) as rig,
-    ):
-        yield rig
+def _yard(seed: int, length_m: float) -> AbstractContextManager[Rig]:
+    return bench_rig(["mqtt.broker=outside", f"{PART}.wheels.length_m={length_m}"], seed, "weighbridge")
 
 
 def _slosh(seed: int, case: tuple[float, float]) -> list[float]:

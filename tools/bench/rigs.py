@@ -1,4 +1,4 @@
-"""The reference station, for benchmarks."""
+"""A template's station on the virtual clock, with a journal that is thrown away."""
 
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -10,9 +10,9 @@ from tools.templates import template
 
 
 @contextmanager
-def bench_rig(settings: Sequence[str] = (), seed: int = 0) -> Iterator[Rig]:
+def bench_rig(settings: Sequence[str] = (), seed: int = 0, name: str = "single-post") -> Iterator[Rig]:
     with (
         tempfile.TemporaryDirectory() as data,
-        closing(Rig(template("single-post"), Path(data), settings, seed)) as rig,
+        closing(Rig(template(name), Path(data), settings, seed)) as rig,
     ):
         yield rig
