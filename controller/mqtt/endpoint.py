@@ -42,6 +42,11 @@ class SteadyClient(Client):
         except AttributeError:  # paho's thread forgets itself as it ends, which may be just before it is joined
             return MQTTErrorCode.MQTT_ERR_SUCCESS
 
+    def release(self) -> None:
+        """Wait for its thread, and close its sockets. paho leaves two or three to the garbage collector."""
+        self.loop_stop()
+        self._reset_sockets()
+
 
 @dataclass(frozen=True)
 class Endpoint:

@@ -77,6 +77,7 @@ class Gateway:
         self._client.loop_start()
 
     def pump(self) -> None:
+        self._lanes.tend(self._online)
         if not self._online:
             return
         if self._pumped_connection != self._connections and not self._begin_afresh():
@@ -88,14 +89,20 @@ class Gateway:
             self._retain(self._topics.state(unit), state, (state["state"], state.get("missing")), qos=0)
         self._retain(self._topics.alarms, alarms, alarms, qos=1, heartbeat=False)
         self._publish_registers()
-        status = status_of(self._station)
-        self._retain(self._topics.status, status, status["last_seq"], qos=1)
+        hearing = self._lanes.hearing()
+        status = status_of(self._station) if hearing else OFFLINE
+        self._retain(self._topics.status, status, status.get("last_seq"), qos=1, heartbeat=hearing)
         for user, reply in replies:
             self._client.publish(self._topics.reply(user), _encode(reply), qos=1)
         with suppress(JournalError):  # the clerk raises the alarm, and the records are tried again
             self._outbox.pump()
         self._publish_health()
-        self.listening.set()
+        if hearing:
+            self.listening.set()
+        elif self.listening.is_set() or not self.trouble:
+            self.listening.clear()
+            self.trouble = "it does not take the connection for commands"
+            log.warning("commands are not heard, and the status says offline until they are")
 
     def close(self, patience_s: float) -> None:
         """Publish what is left, if the broker takes it in time, and say goodbye. The pumping thread has ended."""
@@ -110,11 +117,11 @@ class Gateway:
                 self._client.publish(self._topics.status, _encode(OFFLINE), qos=1, retain=True).wait_for_publish(1)
         self._client.on_disconnect = None
         self._client.disconnect()
-        self._client.loop_stop()
+        self._client.release()
         self._lanes.close()
 
     def _begin_afresh(self) -> bool:
-        """On a new connection. The station does not say that it is online before it can hear commands."""
+        """On a new connection. The lanes get a moment to open, so that the first status is not a needless offline."""
         if shut := self._lanes.shut():
             if time.monotonic() - self._online_s < _LANES_PATIENCE_S:
                 return False
@@ -177,6 +184,7 @@ class Gateway:
     def _lost(self, trouble: str) -> None:
         self._online = False
         self.listening.clear()
+        self.wake.set()
         if trouble not in self._logged:
             self._logged.add(trouble)
             place = f"{self._endpoint.host}:{self._endpoint.port}"

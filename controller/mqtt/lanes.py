@@ -7,12 +7,14 @@ would hold up another's stop, or push it out. So at an outside broker each user 
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import structlog
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
 
 from controller.agents.agent import OPERATORS
+from controller.mqtt.copies import Copies
 from controller.mqtt.endpoint import KEEPALIVE_S, Endpoint
 from controller.mqtt.inbox import Inbox
 from controller.mqtt.topics import Topics
@@ -32,13 +34,13 @@ class Lane:
     """One connection with one subscription, in a thread of its own. It connects at once, and again if it is lost."""
 
     def __init__(
-        self, endpoint: Endpoint, topic: str, take: Callable[[MQTTMessage], None], on_open: Callable[[], None]
+        self, endpoint: Endpoint, topic: str, take: Callable[[MQTTMessage], None], on_change: Callable[[], None]
     ) -> None:
         self.open = False
         self._topic = topic
         self._take = take
         self._rested_s = 0.0, 0.0  # when it last did: by its thread's own work, and by the clock
-        self._on_open = on_open
+        self._on_change = on_change
         self._client = client = endpoint.client()
         client.on_connect, client.on_subscribe, client.on_disconnect = self._connected, self._subscribed, self._lost
         client.on_message = self._message
@@ -50,7 +52,7 @@ class Lane:
         client = self._client
         client.on_message = None
         client.disconnect()
-        threading.Thread(target=client.loop_stop, daemon=True).start()
+        threading.Thread(target=client.release, daemon=True).start()
 
     def _connected(self, client: Client, userdata: object, flags: object, code: ReasonCode, properties: object) -> None:
         if not code.is_failure:
@@ -60,7 +62,7 @@ class Lane:
         self.open = not codes[0].is_failure
         if not self.open:
             log.error("the broker does not let the controller read commands", topic=self._topic)
-        self._on_open()
+        self._on_change()
 
     def _message(self, client: Client, userdata: object, message: MQTTMessage) -> None:
         self._take(message)
@@ -70,14 +72,16 @@ class Lane:
             self._rested_s = time.thread_time(), time.monotonic()
 
     def _lost(self, *_: object) -> None:
-        self.open = False
+        was_open, self.open = self.open, False
+        if was_open:
+            self._on_change()
 
 
 class Lanes:
-    """The common lane hears everyone. It serves those whose own lane is not open, and brings what was retained."""
+    """The common lane hears everyone, also a user whose own lane is shut or silent, and brings what was retained."""
 
     def __init__(
-        self, station: Station, inbox: Inbox, on_open: Callable[[], None], on_error: Callable[[BaseException], None]
+        self, station: Station, inbox: Inbox, on_change: Callable[[], None], on_error: Callable[[BaseException], None]
     ) -> None:
         config = station.config
         stoppers = [name for name, user in config.users.items() if user.role in OPERATORS]
@@ -85,36 +89,77 @@ class Lanes:
         self._users = stoppers[:MAX_OWN_LANES] if config.mqtt.broker == "outside" else []
         self._topics = Topics(config.station.name)
         self._inbox = inbox
-        self._on_open = on_open
+        self._on_change = on_change
         self._on_error = on_error
-        self._lanes: dict[str, Lane] = {}
+        self._endpoint: Endpoint | None = None
+        self._common: Lane | None = None
+        self._own: dict[str, Lane] = {}
+        self._copies: dict[str, Copies] = {}
+        self._lock = threading.RLock()  # over making and closing lanes
 
     def renew(self, endpoint: Endpoint) -> None:
         """Call it with each new connection to the broker: the old lanes may be dead, and not know it yet."""
-        self.close()
-        for user in (_EVERYONE, *self._users):
-            take = self._from_common if user == _EVERYONE else self._from_own
-            self._lanes[user] = Lane(endpoint, self._topics.command(user), take, self._on_open)
+        with self._lock:
+            self.close()
+            self._endpoint = endpoint
+            self._copies = {user: Copies() for user in self._users}
+            self._common = Lane(endpoint, self._topics.command(_EVERYONE), self._from_common, self._on_change)
+
+    def tend(self, connected: bool) -> None:
+        """Call it often. A broker may have few places: own lanes try for one after the gateway and the common lane."""
+        with self._lock:
+            if not (connected and self.hearing() and self._endpoint):
+                for user in [user for user, lane in self._own.items() if not lane.open]:
+                    self._own.pop(user).close()
+                return
+            with suppress(OSError, RuntimeError):  # out of descriptors or threads: the common lane serves meanwhile
+                for user in self._users:
+                    if user not in self._own:
+                        topic = self._topics.command(user)
+                        self._own[user] = Lane(self._endpoint, topic, self._from_own, self._on_change)
+
+    def hearing(self) -> bool:
+        """Whether everyone's commands are heard."""
+        common = self._common
+        return common is not None and common.open
 
     def shut(self) -> int:
         """How many are not open."""
-        return sum(not lane.open for lane in self._lanes.copy().values())
+        return (not self.hearing()) + sum(not self._own_open(user) for user in self._users)
 
     def close(self) -> None:
-        lanes, self._lanes = self._lanes, {}
-        for lane in lanes.values():
-            lane.close()
+        with self._lock:
+            lanes = [self._common, *self._own.values()]
+            self._common, self._own = None, {}
+            for lane in filter(None, lanes):
+                lane.close()
+
+    def _own_open(self, user: str) -> bool:
+        lane = self._own.get(user)
+        return lane is not None and lane.open
 
     def _from_own(self, message: MQTTMessage) -> None:
-        self._take(message, lambda user: not message.retain)
+        if not message.retain:
+            self._take(message, by_own=True)
 
     def _from_common(self, message: MQTTMessage) -> None:
-        self._take(message, lambda user: message.retain or not ((own := self._lanes.get(user)) and own.open))
+        self._take(message, by_own=False)
 
-    def _take(self, message: MQTTMessage, serves: Callable[[str], bool]) -> None:
+    def _take(self, message: MQTTMessage, by_own: bool) -> None:
         try:
             parent, _, user = message.topic.rpartition("/")
-            if f"{parent}/" == self._topics.command("") and serves(user):
-                self._inbox.put(user, bytes(message.payload), message.retain)
+            if f"{parent}/" != self._topics.command(""):
+                return
+            payload, copies = bytes(message.payload), self._copies.get(user)
+            if copies is None or message.retain:
+                self._inbox.put(user, payload, message.retain)
+                return
+            with copies.lock:
+                if by_own:
+                    first = copies.first_by_own(payload, time.monotonic())
+                else:
+                    first = copies.first_by_common(payload, self._own_open(user), time.monotonic())
+                if first:
+                    self._inbox.put(user, payload, False)
         except BaseException as error:
             self._on_error(error)

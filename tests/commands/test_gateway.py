@@ -18,6 +18,7 @@ def test_what_a_full_queue_turned_away_is_published_later(rig):
         return SimpleNamespace(rc=code)
 
     gateway._client.publish, gateway._online = publish, True
+    gateway._lanes.hearing = lambda: True
     gateway.pump()
     published.clear()
     code = MQTTErrorCode.MQTT_ERR_SUCCESS
