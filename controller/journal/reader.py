@@ -33,7 +33,7 @@ class JournalReader:
         try:
             if not self.path.is_file():
                 raise InputError(f"{data_dir}: there is no {schema.FILE_NAME} here")
-            self._connection = sqlite3.connect(_read_only_uri(self.path), uri=True, check_same_thread=False)
+            self._connection = sqlite3.connect(read_only_uri(self.path), uri=True, check_same_thread=False)
             schema.check_format(self._connection, self.path)
         except (OSError, sqlite3.Error) as error:
             raise JournalError(f"{self.path}: cannot be read: {error}") from error
@@ -62,7 +62,10 @@ class JournalReader:
     def head(self) -> tuple[int, str]:
         """The newest record's seq and hash."""
         rows = self._all("SELECT seq, hash FROM records ORDER BY seq DESC LIMIT 1")
-        return rows[0] if rows else (0, GENESIS)
+        seq, its_hash = rows[0] if rows else (0, GENESIS)
+        if not isinstance(its_hash, str):
+            raise self._damaged(seq)
+        return seq, its_hash
 
     def reply(self, command_key: str) -> dict[str, Any] | None:
         rows = self._all("SELECT body FROM replies WHERE id = ?", command_key)
@@ -71,7 +74,7 @@ class JournalReader:
     def state(self) -> dict[str, Any]:
         try:
             return {key: json.loads(body) for key, body in self._all("SELECT key, body FROM state")}
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, RecursionError) as error:
             raise JournalError(f"{self.path}: the saved state is damaged: {error}") from error
 
     def integrity_faults(self) -> list[str]:
@@ -102,14 +105,17 @@ class JournalReader:
     def _parse(self, row: Row) -> Record:
         try:
             record = json.loads(row[5])
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, RecursionError):
             record = None
-        if not isinstance(record, dict):
-            raise JournalError(f"{self.path}: record {row[0]} is damaged; run `naliv journal verify`")
+        if not isinstance(record, dict) or record.get("seq") != row[0]:
+            raise self._damaged(row[0])
         return record
 
+    def _damaged(self, seq: int) -> JournalError:
+        return JournalError(f"{self.path}: record {seq} is damaged; run `naliv journal verify`")
 
-def _read_only_uri(path: Path) -> str:
+
+def read_only_uri(path: Path) -> str:
     """SQLite must make two files beside a journal that nobody has open. Where it cannot, it must be told not to."""
     path = path.resolve()
     at_rest = not os.access(path.parent, os.W_OK) and not path.with_name(f"{path.name}-wal").exists()

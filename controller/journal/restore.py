@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from controller.errors import InputError
+from controller.journal.backup import verified_copy
 from controller.journal.reader import JournalError, JournalReader
-from controller.journal.schema import FILE_NAME, INPUTS_FILE_NAME
-from controller.journal.verify import verify
+from controller.journal.schema import FILE_NAME, INPUTS_FILE_NAME, with_side_files
 from controller.journal.writer import STATION_KEY, locked
 
-_FILES = [f"{name}{end}" for name in (INPUTS_FILE_NAME, FILE_NAME) for end in ("", "-wal", "-shm", "-journal")]
+_FILES = [*with_side_files(INPUTS_FILE_NAME), *with_side_files(FILE_NAME)]
 """The kept inputs go too: they are filed under record numbers, which will be used again."""
 
 
@@ -35,12 +35,11 @@ def restore(backup_dir: Path, data_dir: Path, replace: bool = False, published_h
             tempfile.TemporaryDirectory(dir=data_dir, prefix=".restoring-") as scratch,
         ):
             draft = Path(scratch, FILE_NAME)
-            backup.back_up(draft)
-            with closing(JournalReader(draft.parent)) as copy:  # the copy is what counts, so it is what is verified
-                result = verify(copy, published_hash)
-                if result.faults:
-                    faults = "; ".join(result.faults[:5]).replace(f"{draft}: ", "")
-                    raise InputError(f"{backup.path}: not restored, since it fails verification: {faults}")
+            result = verified_copy(backup, draft.parent, published_hash)
+            if result.faults:
+                faults = "; ".join(result.faults[:5])
+                raise InputError(f"{backup.path}: not restored, since it fails verification: {faults}")
+            with closing(JournalReader(draft.parent)) as copy:
                 if not replace and (loss := _loss(data_dir, copy)):
                     raise InputError(f"{data_dir}: not restored: {loss}. With --replace it is set aside all the same")
             _hand_over(draft, data_dir)

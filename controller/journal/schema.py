@@ -29,6 +29,11 @@ COMMIT;
 """
 
 
+def with_side_files(name: str) -> list[str]:
+    """The names of a database, and of all that SQLite may keep beside it."""
+    return [f"{name}{end}" for end in ("", "-wal", "-shm", "-journal")]
+
+
 def is_blank(connection: sqlite3.Connection) -> bool:
     return connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None
 

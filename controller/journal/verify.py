@@ -32,7 +32,7 @@ def verify(reader: JournalReader, published_hash: str | None = None) -> Verifica
             if len(result.faults) < _MOST_FAULTS:
                 result.faults += _row_faults(row, result.last_seq, result.last_hash)
             result.records += 1
-            result.last_seq, result.last_hash = row[0], row[4]
+            result.last_seq, result.last_hash = row[0], str(row[4])
             if row[4] == wanted:
                 wanted = None
     except JournalError as error:

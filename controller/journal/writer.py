@@ -6,14 +6,14 @@ import os
 import shutil
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from controller.errors import InputError
 from controller.journal import chain, schema
 from controller.journal.chain import Record
-from controller.journal.reader import JournalError, JournalReader
+from controller.journal.reader import JournalError, JournalReader, read_only_uri
 from controller.journal.verify import cut_tail
 
 STATION_KEY = "station_name"
@@ -39,26 +39,21 @@ class Journal:
 
     def __init__(self, data_dir: Path, station: str) -> None:
         self.path = data_dir / schema.FILE_NAME
-        with ExitStack() as opened:
+        with ExitStack() as until_accepted, ExitStack() as opened:
             try:
                 opened.enter_context(locked(data_dir))
+                until_accepted.enter_context(_log_kept(self.path))
                 self._connection = sqlite3.connect(self.path, timeout=2, isolation_level=None, check_same_thread=False)
                 opened.callback(self._connection.close)
-                self._prepare()
+                if schema.is_blank(self._connection):
+                    self._connection.executescript(schema.CREATE)
+                schema.check_format(self._connection, self.path)
+                self.reader = opened.enter_context(closing(JournalReader(data_dir)))
+                self.head = self.reader.head()
+                self.saved_state = self.reader.state()
+                self._accept(station)
             except (OSError, sqlite3.Error) as error:
                 raise JournalError(f"{self.path}: cannot be opened: {error}") from error
-            self.reader = JournalReader(data_dir)
-            opened.callback(self.reader.close)
-            self.head = self.reader.head()
-            self.saved_state = self.reader.state()
-            if fault := cut_tail(self.saved_state, self.head[0]):
-                # To carry on would give new records the numbers of lost ones, and hide the loss.
-                raise JournalError(f"{self.path}: {fault}; restore a backup, or keep this folder and start a new one")
-            owner = self.saved_state.get(STATION_KEY)
-            if owner is None:
-                self.commit([], {}, {STATION_KEY: station})
-            elif owner != station:
-                raise InputError(f"{self.path}: this is the journal of the station {owner}, not of {station}")
             self._opened = opened.pop_all()
 
     def commit(
@@ -100,14 +95,28 @@ class Journal:
     def close(self) -> None:
         self._opened.close()
 
-    def _prepare(self) -> None:
-        connection = self._connection
-        if schema.is_blank(connection):
-            connection.executescript(schema.CREATE)
-        schema.check_format(connection, self.path)
-        connection.execute("PRAGMA journal_mode = WAL")
-        connection.execute("PRAGMA synchronous = FULL")
-        connection.execute("PRAGMA wal_autocheckpoint = 100")
+    def _accept(self, station: str) -> None:
+        """Nothing is written to a journal that is refused."""
+        if fault := cut_tail(self.saved_state, self.head[0]):
+            # To carry on would give new records the numbers of lost ones, and hide the loss.
+            raise JournalError(f"{self.path}: {fault}; restore a backup, or keep this folder and start a new one")
+        owner = self.saved_state.get(STATION_KEY)
+        if owner not in (None, station):
+            raise InputError(f"{self.path}: this is the journal of the station {owner}, not of {station}")
+        self._connection.execute("PRAGMA journal_mode = WAL")
+        self._connection.execute("PRAGMA synchronous = FULL")
+        self._connection.execute("PRAGMA wal_autocheckpoint = 100")
+        if owner is None:
+            self.commit([], {}, {STATION_KEY: station})
+
+
+@contextmanager
+def _log_kept(path: Path) -> Iterator[None]:
+    """After a crash, the last connection to close would move the log into the file. A read-only one does not."""
+    with ExitStack() as opened:
+        if path.exists() and path.with_name(f"{path.name}-wal").exists():
+            schema.is_blank(opened.enter_context(closing(sqlite3.connect(read_only_uri(path), uri=True))))
+        yield
 
 
 def _as_json(values: Mapping[str, object]) -> list[tuple[str, str]]:

@@ -1,10 +1,12 @@
 import json
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+from controller.errors import InputError
 from controller.journal.reader import JournalReader
 from controller.journal.writer import Journal
 from tools.simulation.rig import Rig
@@ -87,3 +89,60 @@ def test_a_bad_backup_is_never_restored(cli, tmp_path, script, options, cause):
     before = {path: path.read_bytes() for path in data.iterdir()}
     assert cause in cli("journal", "restore", backup, "--data", data, "--replace", *options, status=2).err
     assert {path: path.read_bytes() for path in data.iterdir()} == before
+
+
+@pytest.mark.parametrize("crashed", [False, True])
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ("PRAGMA user_version = 2", "format is version 2"),
+        ("""UPDATE state SET body = '"north"' WHERE key = 'station_name'""", "of the station north"),
+        ("INSERT INTO state VALUES ('last_seq', '9')", "it once held 9"),
+    ],
+)
+def test_a_journal_that_is_refused_stays_byte_for_byte(tmp_path, script, cause, crashed):
+    """Either with its last change still in the log, or with no log at all, as a backup is."""
+    source, data = write(tmp_path / "source", 3), tmp_path / "data"
+    with closing(sqlite3.connect(source / "journal.sqlite")) as database:
+        database.executescript(script if crashed else f"PRAGMA journal_mode = DELETE; {script}")
+        shutil.copytree(source, data, ignore=shutil.ignore_patterns("*-shm"))
+    before = {path: path.read_bytes() for path in data.iterdir()}
+    assert len(before) == 1 + crashed
+    with pytest.raises(InputError, match=cause):
+        Journal(data, "site")
+    assert {path: path.read_bytes() for path in data.iterdir() if not path.name.endswith("-shm")} == before
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        """body = replace(body, '"seq": 2', '"seq": 9')""",
+        """body = replace(body, '"seq": 2', '"seq": "x"')""",
+        "body = '{}'",
+        "body = printf('%.100000c', '[')",
+    ],
+)
+def test_a_damaged_record_is_named_by_every_command(cli, tmp_path, change):
+    data = write(tmp_path / "data", 3)
+    sql(data, f"DROP TRIGGER records_are_never_edited; UPDATE records SET {change} WHERE seq = 2")
+    for command in (["list"], ["export"], ["show", 2]):
+        assert "record 2 is damaged" in cli("journal", *command, "--data", data, status=2).err
+    assert "record 2 was edited" in cli("journal", "backup", tmp_path / "copy", "--data", data, status=1).out
+    assert "record 2 was edited" in cli("journal", "verify", "--data", tmp_path / "copy", status=1).out
+
+
+def test_a_hash_that_is_not_text_is_damage(cli, tmp_path):
+    sql(write(tmp_path, 1), "DROP TRIGGER records_are_never_edited; UPDATE records SET hash = x'ff'")
+    assert json.loads(cli("journal", "verify", "--json", "--data", tmp_path, status=1).out)["ok"] is False
+    with pytest.raises(InputError, match="record 1 is damaged"):
+        Journal(tmp_path, "site")
+
+
+def test_a_backup_has_its_name_only_once_it_is_whole(cli, tmp_path, monkeypatch):
+    data, copy, seen = write(tmp_path / "data", 3), tmp_path / "copy" / "journal.sqlite", []
+    back_up = JournalReader.back_up
+    monkeypatch.setattr(JournalReader, "back_up", lambda *given: (back_up(*given), seen.append(copy.exists())))
+    cli("journal", "backup", copy.parent, "--data", data)
+    assert (seen, list(copy.parent.iterdir()), copy.stat().st_mode & 0o007) == ([False], [copy], 0)
+    copy.rename(copy.with_name("journal.sqlite-wal"))
+    assert "-wal already" in cli("journal", "backup", copy.parent, "--data", data, status=2).err

@@ -107,14 +107,15 @@ def export(
         last_seq = journal.head()[0]
 
         def records() -> Iterator[Record]:
-            return takewhile(lambda record: record.get("seq", 0) <= last_seq, journal.records(from_seq, kind, unit))
+            return takewhile(lambda record: record["seq"] <= last_seq, journal.records(from_seq, kind, unit))
 
         if target is None:
             write(records, sys.stdout)
             return
         try:
             with ExitStack() as unfinished:
-                with target.open("x", encoding="utf-8" if as_json else "utf-8-sig", newline="") as file:
+                encoding = "utf-8" if as_json else "utf-8-sig"
+                with target.open("x", encoding=encoding, errors="backslashreplace", newline="") as file:
                     unfinished.callback(target.unlink)  # half an export would pass for a whole one
                     write(records, file)
                 unfinished.pop_all()
@@ -131,23 +132,22 @@ def backup(
     ] = None,
     as_json: JsonLines = False,
 ) -> None:
-    """Make a consistent copy of the journal. Its folder can serve as --data."""
+    """Make a consistent copy of the journal. Its folder can serve as --data.
+
+    The copy is verified. If it has a fault, it is kept, and the exit status is 1.
+    """
+    from controller.journal.backup import back_up
+
     target = target or data / "backups" / f"{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}"
     with opened(data) as journal:
-        copy = target / journal.path.name
-        try:
-            target.mkdir(parents=True, exist_ok=True)
-            copy.touch(mode=0o640, exist_ok=False)
-        except OSError as error:
-            raise InputError(f"{copy}: not written: {error.strerror}") from error
-        journal.back_up(copy)
-    with opened(target) as journal:
-        last_seq, last_hash = journal.head()
-    print(
-        json.dumps({"path": str(copy), "last_seq": last_seq, "last_hash": last_hash})
-        if as_json
-        else f"{copy}: {last_seq} records"
-    )
+        copy, result = target / journal.path.name, back_up(journal, target)
+    if as_json:
+        print(json.dumps({"path": str(copy), "ok": not result.faults, **asdict(result)}))
+    elif result.faults:
+        print(f"{copy}: written, but it fails verification, and cannot be restored:", *result.faults, sep="\n")
+    else:
+        print(f"{copy}: {result.last_seq} records")
+    raise typer.Exit(1 if result.faults else 0)
 
 
 @app.command()
