@@ -106,3 +106,9 @@ def test_a_station_is_bridged_to_a_centre(cli, tmp_path, stack, later):
     own = Endpoint(HOST, port, "naliv", (site / "mqtt-password").read_text().strip())
     stack.enter_context(closing(StationClient(own, "north", "naliv"))).publish("naliv/north/health", b"{}", retain=True)
     assert eventually(lambda: seen)[0].topic == "naliv/north/health"
+
+
+@pytest.mark.parametrize("options", [["--set", "mqtt.port=9001"], ["--tls-host", "localhost", "--tls-port", "9001"]])
+def test_two_listeners_cannot_share_a_port(cli, tmp_path, options):
+    assert "two are 9001" in cli("init", tmp_path / "new", "--mosquitto", *options, status=2).err
+    assert not (tmp_path / "new").exists()

@@ -1,9 +1,12 @@
 import json
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from controller.config.passwords import hash_password, matches
+from tools.deploy.logins import read_logins
+from tools.deploy.users import Users
 
 SECRET = 'пароль: #1 "quoted"'
 LAYOUTS = {
@@ -82,3 +85,26 @@ def test_a_faulty_config_does_not_show_its_password(cli, tmp_path, lines):
     cli("init", tmp_path, "--template", "single-post")
     path.write_text(path.read_text().replace("[mqtt]\n", f"[mqtt]\n{lines}\n"))
     assert "hunter2" not in cli("check", path, status=2).err
+
+
+def test_changes_made_at_the_same_time_undo_none_of_each_other(tmp_path):
+    config, logins = tmp_path / "station.toml", tmp_path / "logins"
+    config.write_text('[users]\nann = { role = "operator" }\nbob = { role = "operator" }\n')
+    logins.write_text("ann:$7$x\nbob:$7$x\n")
+    typing = Users(config, logins)
+    Users(config, logins).remove("bob")
+    typing.set_password("ann", SECRET)
+    assert list(read_logins(logins)) == ["ann"]
+    editors = {f"user{number}": Users(config, logins) for number in range(8)}
+    with ThreadPoolExecutor(len(editors)) as pool:
+        list(pool.map(lambda name: editors[name].add(name, "viewer", SECRET), editors))
+    assert set(read_logins(logins)) == set(Users(config).roles()) == {"ann", *editors}
+
+
+def test_the_centre_cannot_be_given_a_role_that_operates(cli, tmp_path):
+    path, bridge = tmp_path / "station.toml", tmp_path / "mosquitto/conf.d/bridge.conf"
+    path.write_text('[users]\nann = { role = "operator" }\n')
+    bridge.parent.mkdir(parents=True)
+    bridge.touch()
+    assert "must be a viewer" in cli("user", "add", path, "fleet", "--role", "operator", status=2).err
+    cli("user", "add", path, "fleet", "--role", "viewer")

@@ -15,6 +15,7 @@ from tests.programs import HOST, NALIV, Process, eventually, free_port, naliv
 from tests.wire.bench import dispense_command
 from tools.deploy.bridge import bridge_config
 from tools.deploy.centre import central_acl, central_config
+from tools.fleet.collector import central_endpoint
 
 NAMES = ["north", "south", "east"]
 
@@ -171,3 +172,12 @@ def test_bad_options(tmp_path, options, words):
 def test_a_value_that_would_change_the_meaning_of_a_file_is_refused(write):
     with pytest.raises(InputError):
         write()
+
+
+@pytest.mark.parametrize(
+    "login", [("fleet", "hunter2\udcff"), ("fleet", "hunter2" * 10_000), ("\udcff", "hunter2")], ids=range(3)
+)
+def test_a_login_that_mqtt_cannot_carry_is_bad_input(login):
+    with pytest.raises(InputError, match="should be printable text") as refusal:
+        central_endpoint(HOST, free_port(), *login, tls=False, ca_file=None)
+    assert "hunter2" not in str(refusal.value)

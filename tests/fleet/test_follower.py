@@ -149,6 +149,15 @@ def test_a_folder_that_cannot_be_written_is_reported_and_tried_again(desk):
     assert (desk.follower.faults, desk.stored()) == ({}, history(2))
 
 
+def test_a_copy_that_is_taken_away_is_fetched_again(desk):
+    desk.serve(history(2), 3)
+    moved = desk.folder.rename(desk.folder.with_name("moved"))
+    desk.serve(history(3), 3)
+    assert (desk.faults(), desk.follower.faults, desk.stored()) == (["storage"], {}, history(3))
+    with closing(JournalReader(moved)) as old:
+        assert list(old.records()) == history(2)
+
+
 @pytest.mark.parametrize(
     "payload",
     [

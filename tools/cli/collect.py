@@ -16,7 +16,10 @@ def collect(
     host: Annotated[str, typer.Option(help="The central broker.")] = "127.0.0.1",
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Its port: 8883 with TLS, or else 1883.")] = None,
     user: Annotated[str, typer.Option(help="The login at that broker.")] = "fleet",
-    password: Annotated[str | None, typer.Option(envvar="NALIV_PASSWORD", help="Its password.")] = None,
+    password: Annotated[
+        str | None,
+        typer.Option(envvar="NALIV_PASSWORD", help="Its password. NALIV_PASSWORD keeps it out of the process list."),
+    ] = None,
     tls: Annotated[bool, typer.Option("--tls", help="Use TLS, and trust the system's authorities.")] = False,
     ca_file: Annotated[Path | None, typer.Option(metavar="FILE", help="Use TLS, and trust this authority.")] = None,
     stations: Annotated[

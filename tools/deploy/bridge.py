@@ -71,7 +71,7 @@ def bridge_files(folder: Path, station: str, centre: Centre) -> Files:
         raise InputError(f"{centre.ca_file}: should be a certificate in PEM, such as the centre's broker.crt")
     home = folder / mosquitto.FOLDER
     bridge = bridge_config(station, centre.host, centre.password, home / "centre.crt", centre.port)
-    return {home / "conf.d" / "bridge.conf": (bridge, PRIVATE), home / "centre.crt": (authority, SHARED)}
+    return {home / mosquitto.BRIDGE_FILE: (bridge, PRIVATE), home / "centre.crt": (authority, SHARED)}
 
 
 def add_bridge(config_path: Path, centre: Centre) -> list[Path]:

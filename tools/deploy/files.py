@@ -1,10 +1,11 @@
 """Writing a deployment's files. Any of them may hold a secret, so none is readable by the world."""
 
+import fcntl
 import os
 import stat
 import tempfile
-from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from controller.errors import InputError
@@ -28,6 +29,17 @@ def write_new(files: Files) -> None:
             except OSError as error:
                 raise InputError(f"{path}: not written: {error.strerror}") from error
         written.pop_all()
+
+
+@contextmanager
+def editing(path: Path) -> Iterator[None]:
+    """Wait for any other editor of this file. The lock ends when the file is replaced, so replace it last."""
+    while True:
+        with path.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            if os.path.samestat(os.fstat(file.fileno()), path.stat()):
+                yield
+                return
 
 
 def rewrite(texts: Mapping[Path, str]) -> None:

@@ -12,6 +12,9 @@ from tools.conventions import MAX_PACKET_BYTES
 FOLDER = "mosquitto"
 """Beside the station's config."""
 
+BRIDGE_FILE = "conf.d/bridge.conf"
+"""In that folder."""
+
 CONTROLLER_LOGIN = "naliv"
 WEBSOCKET_PORT = 9001
 TLS_PORT = 8883
@@ -34,6 +37,10 @@ def own_user() -> str:
 
 def station_config(folder: Path, port: int, websocket: tuple[str, int], tls_port: int | None, networked: bool) -> str:
     base = checked_path(folder)
+    ports = [port, websocket[1], tls_port]
+    if len(set(ports)) < len(ports):
+        twice = max(ports, key=ports.count)
+        raise InputError(f"mqtt.port, station.hmi.websocket_port and --tls-port should differ, but two are {twice}")
     tls = f"""
 # For other machines{"" if networked else ", once the address is taken off the next line"}.
 listener {tls_port}{"" if networked else " 127.0.0.1"}

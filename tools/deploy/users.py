@@ -1,7 +1,8 @@
 """Changing a station's users: their roles and hashes in its config, and their logins at its Mosquitto."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args
 
@@ -13,9 +14,9 @@ from controller.config.passwords import hash_password
 from controller.errors import InputError
 from controller.files.text import decode, read_bytes
 from controller.files.toml import MAX_TOML_BYTES, read_toml
-from tools.conventions import check_name
+from tools.conventions import FLEET_USER, check_name
 from tools.deploy import mosquitto
-from tools.deploy.files import rewrite
+from tools.deploy.files import editing, rewrite
 from tools.deploy.logins import logins_text, mosquitto_hash, read_logins
 
 
@@ -39,14 +40,17 @@ class Users:
 
     def __init__(self, config_path: Path, logins_path: Path | None = None) -> None:
         self._path = config_path
-        self._data = read_toml(config_path)
-        users = self._data.get("users")
-        if not isinstance(users, dict) or not all(isinstance(each, dict) for each in users.values()):
-            raise InputError(f'{config_path}: users: should be a table, such as operator = {{ role = "operator" }}')
-        self._users: dict[str, dict[str, Any]] = users
-        self.embedded = self.setting("mqtt", "broker") == "embedded"
         beside = config_path.parent / mosquitto.FOLDER / "passwords"
         self._logins_path = logins_path or (beside if beside.exists() else None)
+        self._read()
+
+    def _read(self) -> None:
+        self._data = read_toml(self._path)
+        users = self._data.get("users")
+        if not isinstance(users, dict) or not all(isinstance(each, dict) for each in users.values()):
+            raise InputError(f'{self._path}: users: should be a table, such as operator = {{ role = "operator" }}')
+        self._users: dict[str, dict[str, Any]] = users
+        self.embedded = self.setting("mqtt", "broker") == "embedded"
         self._logins = read_logins(self._logins_path) if self._logins_path else {}
 
     def setting(self, table: str, key: str) -> object:
@@ -73,24 +77,37 @@ class Users:
             raise InputError(f"{self._path}: {name} is a login of the controller or of another program")
         if role not in get_args(Role):
             raise InputError(f"--role: should be one of {', '.join(get_args(Role))}")
+        bridged = (self._path.parent / mosquitto.FOLDER / mosquitto.BRIDGE_FILE).exists()
+        if bridged and name == FLEET_USER and role != "viewer":
+            raise InputError(f"--role: {FLEET_USER} must be a viewer, or the centre could operate over the bridge")
 
     def check_known(self, name: str) -> None:
         if name not in self._users:
             raise InputError(f"{self._path}: users: there is no {name[:40]!r}; there are {', '.join(self._users)}")
 
     def add(self, name: str, role: str, password: str | None) -> list[Path]:
-        self.check_new(name, role)
-        return self._save(name, {"role": role}, password)
+        with self._afresh():
+            self.check_new(name, role)
+            return self._save(name, {"role": role}, password)
 
     def set_password(self, name: str, password: str) -> list[Path]:
-        self.check_known(name)
-        return self._save(name, {}, password)
+        with self._afresh():
+            self.check_known(name)
+            return self._save(name, {}, password)
 
     def remove(self, name: str) -> list[Path]:
-        self.check_known(name)
-        if len(self._users) == 1:
-            raise InputError(f"{self._path}: users: {name} is the last one, and a station needs a user")
-        return self._save(name, None, None)
+        with self._afresh():
+            self.check_known(name)
+            if len(self._users) == 1:
+                raise InputError(f"{self._path}: users: {name} is the last one, and a station needs a user")
+            return self._save(name, None, None)
+
+    @contextmanager
+    def _afresh(self) -> Iterator[None]:
+        """The files may have changed while a password was typed. To write the old logins back would undo that."""
+        with editing(self._path):
+            self._read()
+            yield
 
     def _save(self, name: str, fields: dict[str, str] | None, password: str | None) -> list[Path]:
         """With no fields the user goes. Both brokers' passwords are kept in step, so either can be used."""
@@ -104,7 +121,7 @@ class Users:
         texts = {} if fields == {} else {self._path: self._edited(name, fields)}
         if self._logins_path and logins != self._logins:
             texts[self._logins_path] = logins_text(logins)
-        rewrite(texts)
+        rewrite(dict(reversed(texts.items())))  # the config last: it holds the lock
         return list(texts)
 
     def _edited(self, name: str, fields: dict[str, str] | None) -> str:

@@ -35,6 +35,7 @@ _PATIENCE_S = 10.0
 """With --once: give up when nothing has been stored for this long."""
 
 _FILES_A_STATION = 8
+_MAX_LOGIN_CHARS = 10_000
 
 log = structlog.get_logger()
 
@@ -44,6 +45,9 @@ def central_endpoint(
 ) -> Endpoint:
     if not host:
         raise InputError("--host: should be a name or an address")
+    for option, text in (("--user", user), ("--password", password or "")):
+        if not text.isprintable() or len(text) > _MAX_LOGIN_CHARS:
+            raise InputError(f"{option}: should be printable text in UTF-8, of at most {_MAX_LOGIN_CHARS} characters")
     try:
         context = ssl.create_default_context(cafile=ca_file) if tls or ca_file else None
     except OSError as error:

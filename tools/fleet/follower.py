@@ -86,6 +86,11 @@ class Follower:
             self._journal.close()
 
     def _opened(self) -> Journal:
+        if self._journal and not self._journal.path.exists():  # SQLite would go on writing to it
+            self._journal.close()
+            self._journal = None
+            self._fault("storage", "the copy was moved or deleted; a new one begins at record 1")
+            self.start_afresh()
         if self._journal is None:
             self._journal = Journal(self._folder, self._station)
             self._clear("storage")
