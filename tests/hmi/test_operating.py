@@ -171,8 +171,14 @@ def test_a_loads_replay_with_its_flow_valves_and_states(demo, operator, visit):
     assert low["x"] < high["x"] < high["x"] + high["width"] < low["x"] + low["width"]
 
 
-def test_typed_numbers(visit):
+def test_numbers_are_read_as_typed_and_rounded_as_on_the_forms(visit):
     texts = {"2 000,5": 2000.5, "1.002": 1.002, ",5": 0.5, "−3,5": -3.5, "7,": 7, " 12 ": 12}
     texts |= dict.fromkeys(["", ",", "1,2,3", "1.000,5", "20 00", "1e3", "0x10", "12 л", "Infinity"])
     parse = "(texts) => import('./kit.js').then((kit) => JSON.parse(JSON.stringify(texts.map(kit.parseNumber))))"
-    assert visit("viewer").page.evaluate(parse, list(texts)) == list(texts.values())
+    page = visit("viewer").page
+    assert page.evaluate(parse, list(texts)) == list(texts.values())
+
+    shown = {(2.675, 2): "2.68", (99.85, 1): "99.9", (-1.005, 2): "−1.01", (2.6749, 2): "2.67", (0.5, 0): "1"}
+    shown |= {(-4e-7, 3): "0.000", (999.95, 1): "1\u00a0000.0", (0.1 + 0.2, None): "0.3", (None, 1): "—"}
+    show = "(cases) => import('./kit.js').then((kit) => cases.map((each) => kit.number(...each).replace(',', '.')))"
+    assert page.evaluate(show, [list(case) for case in shown]) == list(shown.values())

@@ -26,6 +26,12 @@ export const CommandButton = ({ send, unit, action, fields, disabled, label, pri
   </button>
 `;
 
+/** One of a unit's modes. The present one is shown pressed, and sends nothing. */
+export const ModeButton = ({ send, unit, mode, present, disabled, label }) => html`
+  <button type="button" aria-pressed=${mode === present} disabled=${mode !== present && (disabled || !canSend(unit))}
+    onClick=${() => mode !== present && send("set_mode", { mode })}>${label}</button>
+`;
+
 /** Stop stays in reach with stale data, for as long as there is a broker to take it. */
 export const StopButton = ({ send, disabled, children }) => html`
   <button type="button" class="stop" disabled=${disabled || !store.connected} onClick=${() => send("stop")}>

@@ -48,10 +48,16 @@ function partOfPhrase(part) {
   return /^\d{4}-\d\d-\d\d$/.test(part) ? day(part) : coded("field", part, coded("value", part));
 }
 
+/** A half goes away from zero, as on the printed forms. toFixed alone rounds the binary value, and makes 2.67 of 2.675. */
+function halfUp(value, decimals) {
+  const [digits, exponent] = Math.abs(value).toExponential().split("e");
+  return (Math.sign(value) * Math.round(Number(`${digits}e${Number(exponent) + decimals}`))) / 10 ** decimals;
+}
+
 /** Thousands are set off by a space in both languages, because a typed comma is always a decimal one. */
 export function number(value, decimals = null, signed = false) {
   if (typeof value !== "number") return "—";
-  const text = decimals === null ? String(Number(value.toFixed(6))) : value.toFixed(decimals);
+  const text = decimals === null ? String(halfUp(value, 6)) : halfUp(value, decimals).toFixed(decimals);
   const [whole, fraction] = text.replace("-", "").split(".");
   const sign = Number(text) < 0 ? "−" : signed && Number(text) > 0 ? "+" : "";
   return sign + whole.replace(/\B(?=(\d{3})+$)/g, "\u00a0") + (fraction ? (current === "ru" ? "," : ".") + fraction : "");

@@ -1,6 +1,6 @@
 // A weighbridge: the live weight, what hinders a weighing, the cars expected, and the last train.
-import { Badge, Buttons, Card, CommandButton, CommandForm, Figure, Fold, Notice, Obstacles, REASON, RecordLink, Refused, Trend, alarmsOf,
-  canSend, coded, day, html, joined, mayOperate, moment, number, perUnit, t, useCommand } from "../kit.js";
+import { Badge, Buttons, Card, CommandButton, CommandForm, Figure, Fold, ModeButton, Notice, Obstacles, REASON, RecordLink, Refused, Trend,
+  alarmsOf, coded, day, html, joined, mayOperate, moment, number, perUnit, t, useCommand } from "../kit.js";
 import { Correction, OWN_NUMBER, Outdated, SIDE, Train, TrainRecord, WeighingRecord, carField, carList, carsField, sideField,
   trainSummary, weighed, weighingSummary } from "./weighings.js";
 
@@ -50,8 +50,7 @@ function Controls({ unit, state }) {
   const [send, reply] = useCommand(unit);
   const empty = EMPTY.includes(state.state);
   const choice = (mode) => html`
-    <button aria-pressed=${mode === state.mode} disabled=${mode !== state.mode && !(empty && canSend(unit))}
-      onClick=${() => mode !== state.mode && send("set_mode", { mode })}>${t(`bridge.mode.${mode}`)}</button>
+    <${ModeButton} send=${send} unit=${unit} mode=${mode} present=${state.mode} disabled=${!empty} label=${t(`bridge.mode.${mode}`)} />
   `;
   return html`
     <div class="row even">
@@ -69,7 +68,7 @@ function Live({ unit, state }) {
   return html`
     <${Card}>
       <${Weight} big state=${state} />
-      <p class="label">${t("bridge.papers", papers)}</p>
+      <p class="label">${t("bridge.papers", papers)} · <span class="whole">${t("bridge.verified", papers)}</span></p>
       ${mayOperate() ? html`<${Controls} unit=${unit} state=${state} />` : html`<p>${t("field.mode")}: ${coded("value", state.mode)}</p>`}
       <${Hindrances} unit=${unit} state=${state} />
       ${train && html`

@@ -1,5 +1,5 @@
 // A tank: its level among its marks, what it holds, its mode and its table.
-import { Buttons, Card, CommandButton, Facts, Figure, Notice, Obstacles, RecordLink, Refused, Trend, alarmsOf, coded, html, link,
+import { Buttons, Card, Facts, Figure, ModeButton, Notice, Obstacles, RecordLink, Refused, Trend, alarmsOf, coded, html, link,
   mayOperate, number, perUnit, t, useCommand } from "../kit.js";
 import { Due } from "./references.js";
 
@@ -81,7 +81,7 @@ function Mode({ unit, state }) {
       ${mayOperate() && html`
         <div class="row even">
           ${MODES.map((mode) => html`
-            <${CommandButton} key=${mode} send=${send} unit=${unit} action="set_mode" fields=${{ mode }} disabled=${busy || mode === state.mode}
+            <${ModeButton} key=${mode} send=${send} unit=${unit} mode=${mode} present=${state.mode} disabled=${busy}
               label=${t(`tank.to.${mode}`)} />
           `)}
         </div>
