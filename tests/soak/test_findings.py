@@ -7,6 +7,7 @@ import pytest
 from tools.accept import script
 from tools.accept.suite import play_one
 
+PARTS = Path(__file__).parents[2] / "config/scenarios/parts"
 LOADING = "send asn1 dispense volume_l=1000\nuntil plant.posts.asn1.true_l > 60\n"
 
 CASES = {
@@ -56,6 +57,20 @@ CASES = {
         send asn3 stop
         until record.dispense within 10
         expect record.dispense.quantity_uncertain""",
+    "a hang past the end of a load's wait leaves its meter time to be read": """
+        station three-posts
+        send asn3 dispense volume_l=1000
+        until plant.posts.asn3.true_l > 5
+        send asn3 stop
+        hang 9
+        until record.dispense within 10
+        expect not record.dispense.quantity_uncertain""",
+    "a hang past the end of a fill's wait leaves its meter time to be read": f"""
+        include {PARTS}/filling.steps
+        send line1 stop
+        hang 90
+        until record.fill within 10
+        expect not record.fill.metered.quantity_uncertain""",
     "a load waits for a totaliser that thaws": """
         station three-posts
         send asn3 dispense volume_l=1000

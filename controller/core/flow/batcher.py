@@ -14,6 +14,9 @@ from controller.core.unit import Refusal
 COMMIT_TIMEOUT_MS = 5000
 """A batch that the journal has not taken by then is ended: it must not start when nobody expects it any more."""
 
+_STALL_MS = 1000  # between two scans
+_CATCH_UP_MS = 3000
+
 
 class Batcher:
     """The base of a `Unit` that moves one batch at a time. A subclass steps it, and fills in the first six methods."""
@@ -21,6 +24,9 @@ class Batcher:
     NOUN = "batch"  # in refusals, and the batch's key in a snapshot
     WARNINGS: tuple[str, ...] = ()  # alarms that neither trip a batch nor block one
     PASSING: tuple[str, ...] = ()  # raised outside a batch, these block only while their cause lasts
+
+    _looked_ms = 0  # when `_overdue` was last asked
+    _caught_up_ms = 0  # when the devices will have been read again after a stall
 
     def __init__(
         self,
@@ -107,6 +113,14 @@ class Batcher:
                 self._end(now_ms, outcomes.INTERRUPTED)
         elif 0 < self._hold_timeout_ms <= waited_ms:
             self._end(now_ms)
+
+    def _overdue(self, limit_ms: float, now_ms: int) -> bool:
+        """Ask on each scan of a wait. If its end fell in a stall of the scan, the devices first get time to be read."""
+        entered_ms = self.machine.entered_ms
+        looked_ms, self._looked_ms = max(self._looked_ms, entered_ms), now_ms
+        if looked_ms < entered_ms + limit_ms and now_ms - looked_ms > _STALL_MS:
+            self._caught_up_ms = now_ms + _CATCH_UP_MS
+        return now_ms >= max(entered_ms + limit_ms, self._caught_up_ms)
 
     def _end(self, now_ms: int, outcome: str | None = None) -> None:
         batch = self.batch()

@@ -136,7 +136,7 @@ class Post(Batcher):
             if self._dose and load.outcome == COMPLETED and not load.alarms:
                 self._dose.teach()
             self._finish(load, now_ms)
-        elif waited_ms >= self._dosing.end_timeout_s * 1000:
+        elif self._overdue(self._dosing.end_timeout_s * 1000, now_ms):
             if not self._links.online or not self.meter.current(now_ms):
                 if self._closing_down:
                     self._left_open = True

@@ -113,7 +113,7 @@ class Line(Batcher):
             done = still or (waited_ms >= _SHUTDOWN_MS and counted)
         else:
             due_ms = max([0.0] + [tank.settings.settle_s * 1000 + tank.inlet.travel_timeout_ms for tank in tanks])
-            done = waited_ms >= due_ms + _SETTLE_GRACE_MS or (
+            done = self._overdue(due_ms + _SETTLE_GRACE_MS, now_ms) or (
                 still and all(tank.settled(now_ms) and tank.gauge.level_mm() is not None for tank in tanks)
             )
         if done:
