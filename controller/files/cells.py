@@ -48,6 +48,16 @@ class CellReader:
             if self._marks_used - {mark} and (name, mark) not in self._marks_proved
         ]
 
+    def guesses(self) -> list[tuple[int, str, str]]:
+        """The same of numbers such as `1,234` in a table where no number shows that its comma is a decimal one."""
+        if any(mark == "," for _, mark in self._marks_proved):
+            return []
+        return [
+            (row, name, f"the comma in {quote(text)} is taken as a decimal one; if it marks thousands, delete it")
+            for (name, mark), (row, text) in self._doubts.items()
+            if mark == ","
+        ]
+
     def _number(self, cell: object, column: Column, row: int) -> float | int:
         if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
             value = float(cell)

@@ -37,7 +37,7 @@ class Table(Generic[Row]):
     rows: list[Row] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    """What was passed over, for the user to see."""
+    """What was passed over or assumed, for the user to see."""
 
     def place(self, row_number: int, column: str = "") -> str:
         title = self.titles.get(column, column)
@@ -183,6 +183,7 @@ def _fill(table: Table[Row], model: type[Row], layout: Layout, body: Iterator[Li
         if len(faults) >= MAX_FAULTS:
             faults.append(f"{table.source}: the rows after row {number} were not checked")
             break
+    table.notes += [f"{table.place(row, name)}: {cause}" for row, name, cause in reader.guesses()]
     return [f"{table.place(row, name)}: {cause}" for row, name, cause in reader.ambiguities()] + faults
 
 

@@ -174,6 +174,13 @@ def test_zeros_that_a_cells_format_adds_are_kept(read):
     assert rows == [Car(car="050", mass_kg=2, temp_c=-3)]
 
 
+def test_a_comma_that_nothing_shows_to_be_decimal_is_noted(read):
+    table = read("car;mass_kg;temp_c\n1;2,000;3")
+    assert table.rows[0].mass_kg == 2
+    assert "row 2, column mass_kg: the comma in '2,000' is taken as a decimal one" in table.notes[0]
+    assert read("car;mass_kg;temp_c\n1;2,000;3,5").notes == []
+
+
 def test_two_sheets_are_ambiguous_unless_one_is_hidden(read):
     first, second = ([HEAD.split(","), [car, 2, 3]] for car in "AB")
     with pytest.raises(InputError, match="each hold such a table"):
