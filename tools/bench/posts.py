@@ -6,9 +6,10 @@ One more post, on a module of its own in the same plant, is served by a bare pym
 import os
 import statistics
 import tempfile
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -36,10 +37,13 @@ def run(posts: int = 16) -> dict[str, Any]:
                 browser.overview_open(station.hmi_url, station.endpoint) as in_browser,
                 trip.bare_loop(plant.ports[spare]) as bare_late_ms,
                 ThreadPoolExecutor(count + 1) as pool,
+                ExitStack() as at_the_end,
             ):
+                over = threading.Event()
+                at_the_end.callback(over.set)  # or the pool would wait for loads that may never end
                 station.scans()
                 began_s, cpu_s = time.monotonic(), _cpu_s(station.pid)
-                errors = [pool.submit(_errors_l, station.client, plant, post) for post in dosing]
+                errors = [pool.submit(_errors_l, station.client, plant, post, over) for post in dosing]
                 ours = pool.submit(trip.of_controller, station.client, plant, tripping, TRIPS)
                 theirs = pool.submit(trip.trips_ms, plant, bare, lambda: time.sleep(0.3), TRIPS)
                 errors_l = [each.result() for each in errors]
@@ -61,7 +65,7 @@ def run(posts: int = 16) -> dict[str, Any]:
     return figures | {"met": accurate and punctual and figures["trip_ratio"] <= 1.5}
 
 
-def _errors_l(client: StationClient, plant: PlantProcess, post: str) -> list[float]:
+def _errors_l(client: StationClient, plant: PlantProcess, post: str, over: threading.Event) -> list[float]:
     errors_l, preset_l = [], 100 + 2 * int(post.removeprefix("asn"))  # so that the posts drift out of step
     for _ in range(LOADS):
         before_l = plant.truth(f"posts.{post}")["true_l"]
@@ -70,7 +74,8 @@ def _errors_l(client: StationClient, plant: PlantProcess, post: str) -> list[flo
             if not reply["accepted"] or client.state(post) == "tripped":
                 causes = [f"{each['code']}: {each['detail']}" for each in client.alarms if each["unit"] == post]
                 raise TimeoutError(f"{post} could not load: {reply.get('message') or '; '.join(causes)}")
-            time.sleep(0.2)
+            if over.wait(0.2):
+                return errors_l
         errors_l.append(abs(plant.truth(f"posts.{post}")["true_l"] - before_l - preset_l))
     return errors_l
 

@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import signal
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -95,6 +96,7 @@ def controller(folder: Path, count: int, settings: Sequence[str], hurried: bool 
 
 def _serve(path: Path, settings: Sequence[str], hurried: bool, pipe: Connection) -> None:
     keep_quiet()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # it ends with its pipe, once the benchmark has no more to ask
     if hurried:
         rig = Rig(path, path.parent / "data", settings, 0, HurriedClock())
         service = Service(rig.station, path, [Pace(rig, 1e6).run])

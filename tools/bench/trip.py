@@ -5,6 +5,7 @@ The whole controller runs in its own process with its broker, and then a bare py
 
 import multiprocessing
 import random
+import signal
 import statistics
 import tempfile
 import time
@@ -113,6 +114,7 @@ def bare_loop(port: int) -> Iterator[Callable[[], list[float]]]:
 def _bare_loop(port: int, pipe: Connection) -> None:
     """The least that can do the job: read the permissives, write the valve, sleep. It has a scan's priority."""
     hurry()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the benchmark ends it
     client, late_ms = ModbusTcpClient("127.0.0.1", port=port), []
     deadline_s = time.monotonic()
     while True:
