@@ -18,6 +18,7 @@ logging.getLogger("pymodbus").setLevel(logging.CRITICAL + 1)
 _READ_FUNCTIONS = {COIL: 1, DISCRETE: 2, HOLDING: 3, INPUT: 4}
 _WRITE_REGISTER = 6
 _WRITE_COILS = 15
+_NOT_OURS = "the reply is to another request"
 
 
 class TcpLink:
@@ -43,17 +44,25 @@ class TcpLink:
                 return [int(bit) for bit in reply.bits[:count]]
         elif len(reply.registers) == count:
             return list(reply.registers)
-        self.close()
-        raise LinkError(f"{doing}: the reply has the wrong length")
+        raise self._dropped(doing, "the reply has the wrong length")
 
     def write_coils(self, address: int, values: list[bool]) -> None:
-        self._exchange(f"writing coil {address}", _WRITE_COILS, self._client.write_coils, address, values)
+        doing = f"writing coil {address}"
+        reply = self._exchange(doing, _WRITE_COILS, self._client.write_coils, address, values)
+        if (reply.address, reply.count) != (address, len(values)):
+            raise self._dropped(doing, _NOT_OURS)
 
     def write_register(self, address: int, value: int) -> None:
-        self._exchange(f"writing holding {address}", _WRITE_REGISTER, self._client.write_register, address, value)
+        doing = f"writing holding {address}"
+        if self._exchange(doing, _WRITE_REGISTER, self._client.write_register, address, value).address != address:
+            raise self._dropped(doing, _NOT_OURS)
 
     def close(self) -> None:
         self._client.close()  # type: ignore[no-untyped-call]
+
+    def _dropped(self, doing: str, cause: str) -> LinkError:
+        self.close()
+        return LinkError(f"{doing}: {cause}")
 
     def _connect(self) -> None:
         """Connect by hand, because pymodbus neither sets TCP_NODELAY nor says why it failed."""
@@ -72,14 +81,11 @@ class TcpLink:
         try:
             reply = request(*args, device_id=self._device_id, **options)
         except (ConnectionException, OSError) as error:
-            self.close()
-            raise LinkError(f"{doing}: the connection was lost") from error
+            raise self._dropped(doing, "the connection was lost") from error
         except Exception as error:  # pymodbus lets some of its decoders' errors through, and noise must halt nothing
-            self.close()
-            raise LinkError(f"{doing}: no valid reply in {self._timeout_ms} ms; check the device id") from error
+            raise self._dropped(doing, f"no valid reply in {self._timeout_ms} ms; check the device id") from error
         if reply.function_code & 0x7F != function:  # pymodbus does not look, and would give coils for inputs
-            self.close()
-            raise LinkError(f"{doing}: the reply is to another request")
+            raise self._dropped(doing, _NOT_OURS)
         if reply.isError():
             raise Refused(doing, reply.exception_code)
         return reply

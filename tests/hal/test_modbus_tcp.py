@@ -95,6 +95,22 @@ def test_only_a_write_reply_confirms_a_write(device):
         device(lambda request: register(request, 1)).write_coils(0, [False])
 
 
+@pytest.mark.parametrize(
+    ("write", "echo"),
+    [
+        (lambda link: link.write_coils(4, [False, False]), b"\x0f\0\5\0\2"),
+        (lambda link: link.write_coils(4, [False, False]), b"\x0f\0\4\0\1"),
+        (lambda link: link.write_register(4, 500), b"\x06\0\5\x01\xf4"),
+    ],
+    ids=["other coils", "fewer coils", "another register"],
+)
+def test_the_echo_of_another_write_confirms_nothing(device, write, echo):
+    link = device(lambda request: frame(request, echo), lambda request: frame(request, request[7:12]))
+    with pytest.raises(LinkError, match="another request"):
+        write(link)
+    write(link)
+
+
 def test_noise_of_any_function_code_raises_only_link_errors(device):
     chance = random.Random(0)
     bodies = [bytes([code]) + chance.randbytes(size) for code in [*range(5, 45), 0x80, 0xFF] for size in (1, 2, 9)]
