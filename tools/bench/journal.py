@@ -28,7 +28,7 @@ _NAME = "single-post"
 def run() -> dict[str, Any]:
     with bench_rig() as rig:
         load = {key: value for key, value in rig.dispense("asn1", volume_l=100).items() if "hash" not in key}
-    config, chance = load_config(template(_NAME)), random.Random(1)
+    config, chance = load_config(template(_NAME)), random.Random()
     with ExitStack() as stack:
         folders = [Path(stack.enter_context(tempfile.TemporaryDirectory())) for _ in SIZES]
         for folder, size in zip(folders, SIZES, strict=True):
@@ -38,7 +38,9 @@ def run() -> dict[str, Any]:
                     _append(journal, load, _BATCH)
         times_ms = {"start_up": _medians_ms(lambda at: Station(config, folders[at], SystemClock()).close(), 30)}
         journals = [stack.enter_context(closing(Journal(folder, _NAME))) for folder in folders]
-        times_ms["look_up"] = _medians_ms(lambda at: journals[at].reader.record(chance.randint(1, SIZES[at])), 2000)
+        for name in ("look_up", "look_up_again"):  # the first may have to read the disk; the second is in the cache
+            chance.seed(1)
+            times_ms[name] = _medians_ms(lambda at: journals[at].reader.record(chance.randint(1, SIZES[at])), 2000)
         times_ms["append"] = _medians_ms(lambda at: _append(journals[at], load, 1), 300)
         figures: dict[str, Any] = {"file_mb": journals[-1].path.stat().st_size / 2**20}
     for name, (few_ms, many_ms) in times_ms.items():

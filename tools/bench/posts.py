@@ -66,7 +66,8 @@ def run(posts: int = 16) -> dict[str, Any]:
 
 
 def _errors_l(client: StationClient, plant: PlantProcess, post: str, over: threading.Event) -> list[float]:
-    errors_l, preset_l = [], 100 + 2 * int(post.removeprefix("asn"))  # so that the posts drift out of step
+    errors_l: list[float] = []
+    preset_l = 100 + 2 * int(post.removeprefix("asn"))  # so that the posts drift out of step
     for _ in range(LOADS):
         before_l = plant.truth(f"posts.{post}")["true_l"]
         reply = client.send("dispense", post, volume_l=preset_l)
