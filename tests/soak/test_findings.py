@@ -148,6 +148,14 @@ CASES = {
         again 2
         wait 3
         expect reply.accepted and state.asn1.state == 'idle'""",
+    "a module that refuses writes is left to its watchdog after a restart too": f"""{LOADING}
+        set devices.io.refuse_writes = true
+        send asn1 stop
+        wait 0.6
+        crash 0.1
+        expect plant.posts.asn1.high_valve.ordered_open
+        until not plant.posts.asn1.high_valve.ordered_open within 0.8
+        wait 3""",
     "the watchdog shuts the valves of a controller that hangs": f"""{LOADING}
         hang 3
         expect plant.posts.asn1.flow_m3_h == 0 and plant.devices.io.watchdog_trips == 1""",

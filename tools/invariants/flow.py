@@ -37,6 +37,12 @@ class FlowWatch:
     def withdraw(self, cause: str) -> None:
         self._withdrawn = self._withdrawn or cause
 
+    def controller_started(self) -> None:
+        """It must try to switch off. A module that refuses that has had its watchdog fed, so the wait begins anew."""
+        if any(knobs.refuse_writes for knobs in self._devices.values()):
+            self._since_s = dict.fromkeys(self._since_s, self._plant.now_s)
+            self._flowing_s = None
+
     def limit(self, figure: str, preset: float | None) -> None:
         """Permission also ends once this figure of the truth has risen well past the preset."""
         self._limit = (figure, self._part.truth()[figure] + 1.02 * preset + 5) if preset else None

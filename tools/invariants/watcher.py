@@ -67,6 +67,9 @@ class Watcher:
             history.troubles += ["forgot"] * ("disk" in history.standing)
             for flow in self._flows.values():
                 flow.withdraw("the controller ended")
+        elif trouble in ("crash", "shutdown"):
+            for flow in self._flows.values():
+                flow.controller_started()
         for flow in self._flows.values() if trouble.endswith(_MISCOUNTS) else ():
             flow.limit("true_l", None)
 
