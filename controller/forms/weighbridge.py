@@ -26,6 +26,7 @@ FAULTS = {
     "under_minimum": T("масса меньше наименьшей нагрузки", "under the scale's minimum"),
     "not_zeroed": T("весы не на нуле до прохода", "not at zero before the train"),
     "zero_shift": T("весы не вернулись к нулю", "not at zero after the train"),
+    "zero_unchecked": T("нуль после прохода не проверен", "zero not checked after the train"),
     "unsteady": T("сильные колебания показаний", "the weight swung too much"),
     "too_short": T("мало времени на платформе", "too short a time on the platform"),
     "unrecognised": T("вагон не распознан по осям", "the axles fit no car"),

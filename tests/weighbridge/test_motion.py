@@ -193,14 +193,61 @@ def test_a_restart_keeps_the_cars_that_had_crossed_and_gives_no_total(make_yard,
     assert [(each["complete"], each["total_t"]) for each in yard.rig.records("train")] == [(False, None)] * 2
 
 
-def test_a_shutdown_records_the_train_under_way(make_yard):
+def test_a_train_under_way_at_a_shutdown_is_recorded_after_the_next_start(make_yard):
     yard = make_yard()
     start(yard, 45)
     assert yard.state()["train"] == {"direction": "a-to-b", "axles": 16, "cars": None, "speed_km_h": 8}
     assert yard.rig.station.wind_down()
     yard.rig.run(3)
-    (train,) = yard.rig.records("train")
+    assert (yard.rig.records("train"), yard.state()["waiting_trains"]) == ([], 1)
+    yard.rig.crash(1)
+    train = finish(yard)
     assert (train["faults"], faults(train)) == (["interrupted"], {2: ["interrupted"]})
+    assert worst(yard, train) <= 1
+    assert yard.state()["waiting_trains"] == 0
+
+
+def silence_the_scale_at_the_end(yard, for_s):
+    yard.rig.until(lambda: yard.state()["train"]["axles"] == 30 and abs(yard.state()["weight_t"]) < 1, 300)
+    yard.rig.plant.set("devices.indicator.link", "down")
+    yard.rig.run(for_s)
+    yard.rig.plant.set("devices.indicator.link", "up")
+
+
+CUTS = {
+    "stop": lambda yard: yard.send("stop"),
+    "crash": lambda yard: yard.rig.crash(2),
+    "silent scale": lambda yard: silence_the_scale_at_the_end(yard, 30),
+}
+
+
+@pytest.mark.parametrize("cut", CUTS)
+@pytest.mark.parametrize(("debris_kg", "expected"), [(0, []), (400, ["zero_shift"])])
+def test_a_train_that_is_cut_short_still_has_its_zero_checked(make_yard, cut, debris_kg, expected):
+    yard = make_yard()
+    start(yard, 10)
+    yard.turn(debris_kg=debris_kg)
+    yard.rig.run(16)
+    CUTS[cut](yard)
+    assert finish(yard)["cars"][0]["faults"] == expected
+
+
+def test_a_train_whose_zero_cannot_be_read_has_no_weights(make_yard):
+    yard = make_yard()
+    start(yard, 10)
+    silence_the_scale_at_the_end(yard, 90)
+    (train,) = yard.rig.records("train")
+    assert [faults(train)[position] for position in range(1, 6)] == [["zero_unchecked"]] * 5
+
+
+def test_only_so_many_trains_wait_for_the_zero(make_yard):
+    yard = make_yard()
+    start(yard, 45, cars=12)
+    for _ in range(9):
+        yard.send("stop")
+        yard.until("passing")
+    (first,) = yard.rig.records("train")
+    assert (faults(first)[1], yard.state()["waiting_trains"]) == (["zero_unchecked"], 8)
 
 
 def test_cars_are_numbered_before_or_after_and_then_matched(make_yard):

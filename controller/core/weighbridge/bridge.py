@@ -18,10 +18,15 @@ _ALARM_AFTER_MS = 2000
 _AUTO_ZERO_AFTER_MS = 10_000  # longer than someone takes to walk across
 _OFF_ZERO_ALARM_MS = 30_000
 _SAME_TRAIN_MS = 30_000  # wheels that come so soon after a train was lost from sight may be the rest of it
+_SCALE_AWAITED_MS = 60_000
+_MOST_WAITING = 8
 
 
 class Bridge:
     """A `Unit`. `ends` are the position sensors, each 1 while nothing stands across its end."""
+
+    waiting: tuple[dict[str, Any], ...] = ()  # trains whose zero has yet to be checked
+    _awaited_from_ms = 0
 
     def __init__(
         self,
@@ -57,6 +62,8 @@ class Bridge:
 
     def step(self, now_ms: int) -> None:
         self.platform.update(now_ms)
+        if self.waiting:
+            self._await_zero(now_ms)
         follower, moving = self.follower, self.mode == states.IN_MOTION
         for end in () if moving else self._ends:
             if not end.proves(now_ms):
@@ -118,6 +125,7 @@ class Bridge:
             "restless": self.platform.restless,
             "weighed": self.machine.state in states.SPENT,
             "train": self.follower.dump() if self.follower else None,
+            "waiting": list(self.waiting),
             "alarms": self.alarms.snapshot(),
         }
 
@@ -130,8 +138,9 @@ class Bridge:
         self.platform.restless = saved.get("restless", False)
         if saved["weighed"]:
             self.machine.fire("was_weighed", now_ms)
+        self.waiting, self._awaited_from_ms = tuple(saved.get("waiting", ())), now_ms
         if saved["train"]:
-            self._emit_train(saved["train"], True, None, now_ms)
+            self._close_train(saved["train"], True, None, now_ms)
 
     def _take_weight(self, now_ms: int) -> dict[str, Any]:
         """The reading of the car that stands on the bridge, once; or a Refusal."""
@@ -208,15 +217,38 @@ class Bridge:
         self._miscounted = not interrupted and follower.miscounts()
         after_kg = None
         if not interrupted and platform.fault is None:
-            after_kg = round(platform.kg if platform.rest_kg is None else platform.rest_kg, 1)
-        self._emit_train(follower.dump() or {}, interrupted, after_kg, now_ms)
+            after_kg = platform.kg if platform.rest_kg is None else platform.rest_kg
+        self._close_train(follower.dump() or {}, interrupted, after_kg, now_ms)
         follower.forget()
         self._follow("passed", now_ms)
 
-    def _emit_train(self, train: dict[str, Any], interrupted: bool, after_kg: float | None, now_ms: int) -> None:
-        self._emit("train", dict(train, interrupted=interrupted, continued=self._continued, zero_after_kg=after_kg))
+    def _close_train(self, train: dict[str, Any], interrupted: bool, after_kg: float | None, now_ms: int) -> None:
+        """Weights are proved only by the zero behind them, so without `after_kg` they wait for it."""
+        self.waiting += (dict(train, interrupted=interrupted, continued=self._continued),)
+        self._awaited_from_ms = now_ms
+        weighed = any(each.get("plateaus") for each in self.waiting)
+        self._emit_trains(after_kg, keep=_MOST_WAITING if weighed and after_kg is None else 0)
         if interrupted:
             self._same_train_until_ms = now_ms + _SAME_TRAIN_MS
+
+    def _await_zero(self, now_ms: int) -> None:
+        platform = self.platform
+        if platform.is_empty() and platform.rest_kg is not None:
+            self._emit_trains(platform.rest_kg)
+        elif platform.fault != STALE:
+            self._awaited_from_ms = now_ms
+        elif now_ms - self._awaited_from_ms >= _SCALE_AWAITED_MS:
+            self._emit_trains(None)
+
+    def _emit_trains(self, after_kg: float | None, keep: int = 0) -> None:
+        zero_kg = self.platform.zero_kg
+        while len(self.waiting) > keep:
+            train, self.waiting = self.waiting[0], self.waiting[1:]
+            if after_kg is None:
+                self._emit("train", dict(train, zero_after_kg=None, zero_unchecked=True))
+            else:
+                own_kg = after_kg + zero_kg - train.get("zero_kg", zero_kg)  # from the zero that it was weighed with
+                self._emit("train", dict(train, zero_after_kg=round(own_kg, 1)))
 
     def _silent_sensors(self, now_ms: int) -> Source | None:
         """The device, if it is stale, of the sensors that the present mode needs."""

@@ -84,6 +84,7 @@ class BridgeAgent:
                 "stable": platform.rest_kg is not None,
                 "zero_kg": platform.zero_kg,
                 "hindrance": bridge.hindrance(now_ms),
+                "waiting_trains": len(bridge.waiting),
             }
             train = bridge.follower and bridge.follower.progress()
         if train:

@@ -19,6 +19,7 @@ FAULTS = {
     "under_minimum": "it is under the scale's minimum",
     "not_zeroed": "the bridge did not read zero before the train",
     "zero_shift": "the bridge did not return to zero after the train",
+    "zero_unchecked": "the empty bridge could not be read after the train",
     "unsteady": "it bounced or sloshed too much",
     "too_short": "the settled readings were too few or too short to fix its weight",
     "unrecognised": "its axles fit no four- or eight-axle car",
@@ -204,6 +205,8 @@ class Stream:
             return
         car.weight_kg, car.parts = solution.weight_kg, solution.parts(vehicle)
         car.faults = _range_faults(car, self._papers) or weights.faults(vehicle, self._reading["zero_after_kg"] or 0)
+        if self._reading.get("zero_unchecked"):
+            car.faults.append("zero_unchecked")
 
 
 def _speed_faults(speeds_km_h: list[float], papers: Papers) -> list[str]:

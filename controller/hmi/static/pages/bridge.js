@@ -42,6 +42,7 @@ function Hindrances({ unit, state }) {
     <${Obstacles} unit=${unit} />
     ${mayOperate() && alarms.some((alarm) => !alarm.active) && html`<${Buttons} unit=${unit} actions=${{ reset: true }} />`}
     ${odd && html`<${Notice} tone="warning">${t(`bridge.do.${state.state}`)}<//>`}
+    ${state.waiting_trains > 0 && html`<${Notice} tone="warning">${t("bridge.do.waiting")}<//>`}
     ${hindrance && html`<${Notice} tone=${ROUTINE.includes(hindrance) ? "" : "warning"}>${coded("refusal", hindrance)}<//>`}
   `;
 }
