@@ -4,7 +4,7 @@ import math
 
 from hal.analogue import SetPoint
 from hal.modbus.codec import DISCRETE, HOLDING, Point, plan_blocks
-from hal.modbus.link import Link, LinkError, Refused, Unreachable
+from hal.modbus.link import OF_A_GATEWAY, Link, LinkError, Refused, Unreachable
 from hal.ports import Input, Output, Source
 
 REFRESH_MS = 100
@@ -12,6 +12,9 @@ REFRESH_MS = 100
 
 RETRY_MS = 100
 """The pause between attempts once the inputs have gone stale. Until then every scan tries."""
+
+REFUSED_MS = 100
+"""A write that the device refuses is tried for this long. Each try feeds the watchdog that must close in its stead."""
 
 
 class Watchdog:
@@ -65,6 +68,7 @@ class ModbusDevice:
         self._written: list[float] | None = None  # None while the state of the coils is not known
         self._written_ms = 0
         self._retry_ms: int | None = None  # set from a failure until the next good sample
+        self._refused_ms: int | None = None  # the first refusal since the last good write
 
     def bind_input(self, point: Point) -> Input:
         port = Input(self.source)
@@ -180,13 +184,25 @@ class ModbusDevice:
         try:
             self._write_coils(states)
         except LinkError as error:
-            # A device that hears us but takes no writes would be kept open by our retries: let its watchdog fire.
-            heard = not isinstance(error, Unreachable)
-            self._failed(error, now_ms, self._watchdog.timeout_ms * 3 // 2 if self._watchdog and heard else RETRY_MS)
+            self._write_failed(error, now_ms)
             return False
+        self._refused_ms = None
         self._written = states
         self._written_ms = now_ms
         return True
+
+    def _write_failed(self, error: LinkError, now_ms: int) -> None:
+        """A device that hears us but takes no writes would be kept open by our retries: let its watchdog fire."""
+        if not self._watchdog or isinstance(error, Unreachable):
+            self._failed(error, now_ms, RETRY_MS)
+            return
+        silence_ms = self._watchdog.timeout_ms * 3 // 2
+        self._failed(error, now_ms, silence_ms)
+        if isinstance(error, Refused) and error.code not in OF_A_GATEWAY:
+            if self._refused_ms is None:
+                self._refused_ms = now_ms
+            elif now_ms - self._refused_ms >= REFUSED_MS:
+                self._retry_ms = now_ms + silence_ms
 
     def _write_coils(self, states: list[float]) -> None:
         """A write that the device refuses must not keep the other outputs from it: one may be a valve to shut."""

@@ -15,6 +15,9 @@ EXCEPTIONS = {
 }
 """The exception codes of the Modbus application protocol."""
 
+OF_A_GATEWAY = (10, 11)
+"""These say that the device was not reached, not that it refused."""
+
 
 class LinkError(Exception):
     """An exchange failed. The device may still have heard the request."""
