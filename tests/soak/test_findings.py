@@ -148,6 +148,42 @@ CASES = {
         again 2
         wait 3
         expect reply.accepted and state.asn1.state == 'idle'""",
+    "a module that refuses to close behind a silent meter is soon left to its watchdog": """
+        station three-posts
+        send asn3 dispense volume_l=1000
+        until plant.posts.asn3.true_l > 5
+        set devices.coriolis.link = "deaf"
+        wait 0.34
+        set devices.io2.refuse_writes = true
+        wait 0.97
+        expect not plant.posts.asn3.low_valve.ordered_open""",
+    "a brief refusal of writes does not trip a load": f"""{LOADING}
+        let times = 0
+        while times < 6
+          set devices.io.refuse_writes = true
+          wait 0.08
+          set devices.io.refuse_writes = false
+          wait 0.33
+          let times = times + 1
+        end
+        expect state.asn1.state == 'full_flow'""",
+    "a wheel sensor that stirs with no axle counted is no train": """
+        station weighbridge
+        config weighbridges.bridge1.wheels.end_s = 2
+        config sim.weighbridges.bridge1 = { cars = 2, consist = 551, speed_km_h = 7.29, direction = "b-to-a" }
+        config sim.weighbridges.bridge1.locomotive = tail
+        config sim.weighbridges.bridge1.eight_axle_share = 0.1
+        seed 71969
+        coarse
+        until state.bridge1.state == "idle"
+        wait 1
+        set weighbridges.bridge1.train = "empty"
+        wait 1
+        set weighbridges.bridge1.dead_head = "b_outer"
+        wait 1.6
+        set weighbridges.bridge1.dead_head = "none"
+        until not plant.weighbridges.bridge1.on_track and state.bridge1.state == "idle"
+        expect [train.faults for train in records.train] == [['sensor_lost']]""",
     "a module that refuses writes is left to its watchdog after a restart too": f"""{LOADING}
         set devices.io.refuse_writes = true
         send asn1 stop

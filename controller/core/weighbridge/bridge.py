@@ -218,7 +218,9 @@ class Bridge:
         after_kg = None
         if not interrupted and platform.fault is None:
             after_kg = platform.kg if platform.rest_kg is None else platform.rest_kg
-        self._close_train(follower.dump() or {}, interrupted, after_kg, now_ms)
+        train = follower.dump() or {}
+        if interrupted or self._miscounted or train.get("on_ms") != []:  # a sensor may stir with no axle coming on
+            self._close_train(train, interrupted, after_kg, now_ms)
         follower.forget()
         self._follow("passed", now_ms)
 
