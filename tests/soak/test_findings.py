@@ -157,6 +157,16 @@ CASES = {
         set devices.io2.refuse_writes = true
         wait 0.97
         expect not plant.posts.asn3.low_valve.ordered_open""",
+    "a module's restart that was seen just before a shutdown is not taken for a wrap": f"""
+        config sim.posts.asn1.meter.start = 4294960000
+        {LOADING}
+        set devices.io.restart = true
+        wait 0.02
+        set devices.io.link = "down"
+        shutdown 1
+        set devices.io.link = "up"
+        until record.dispense within 10
+        expect record.dispense.quantity_uncertain and record.dispense.volume_l < plant.posts.asn1.true_l + 0.02""",
     "a brief refusal of writes does not trip a load": f"""{LOADING}
         let times = 0
         while times < 6

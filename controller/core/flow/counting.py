@@ -42,9 +42,10 @@ class Tracker:
         """The counts that have become certain since the last call."""
         total = self.port.total
         source = total.source
-        if source.stamp_ms == self._sample_ms or not total.valid:
-            return 0
+        # A restart is told only once, so it must reach the saved position even if no reading follows.
         counts = self._after_restart() if source.restarts != self._restarts else 0
+        if source.stamp_ms == self._sample_ms or not total.valid:
+            return counts
         self._sample_ms = stamp_ms = source.stamp_ms
         reading = round(total.value)
         if self.position is None:
